@@ -1,0 +1,48 @@
+// Package table describes how a collection lies in SQLite. Storage writes the
+// description, and the translator reads it without needing a database.
+package table
+
+import "github.com/agg2sql/agg2sql/internal/shape"
+
+// The columns of a collection's table that are not fields.
+const (
+	LayoutColumn   = "_layout"
+	OverflowColumn = "_extra"
+)
+
+// Table is an immutable description of one collection in one snapshot.
+type Table struct {
+	Collection string
+	Name       string      // of the SQL table
+	Shape      *shape.Type // of its documents; it has no kinds when there has never been one
+	Columns    []Column    // the nth letter of a row's layout is the tag of the nth column
+	Indexes    []Index
+
+	// Reconciled is set when another program has written rows, so that layouts may
+	// be absent or disagree with their cells. Shape covers the rows as they are read.
+	Reconciled bool
+	// Overflows is set when some row may have fields in OverflowColumn.
+	Overflows bool
+}
+
+// Column holds the top-level field of the same name.
+type Column struct {
+	Name string
+}
+
+// Index is a SQL index on a table.
+type Index struct {
+	Name    string
+	Columns []string // its leading keys that are plain columns with binary collation
+	Partial bool
+}
+
+// Position returns the index in Columns of the column that holds a field, or -1.
+func (t *Table) Position(field string) int {
+	for i := range t.Columns {
+		if t.Columns[i].Name == field {
+			return i
+		}
+	}
+	return -1
+}
