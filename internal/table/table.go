@@ -23,11 +23,20 @@ type Table struct {
 	Reconciled bool
 	// Overflows is set when some row may have fields in OverflowColumn.
 	Overflows bool
+
+	// Order lists the positions of Columns in the order in which documents usually
+	// have them. Nil stands for the order of Columns.
+	Order []int
+	// Reordered is set when some row may depart from Order, and say so in OverflowColumn.
+	Reordered bool
 }
 
 // Column holds the top-level field of the same name.
 type Column struct {
 	Name string
+	// Declared is set when another program added the column, so that it may have
+	// an affinity or a collation.
+	Declared bool
 }
 
 // Index is a SQL index on a table.
