@@ -1,0 +1,126 @@
+package fallback
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/agg2sql/agg2sql/internal/pipeline"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// transform starts one run of a compiled stage. The run's state lives in the stream.
+type transform func(input value.Stream) value.Stream
+
+// compiler turns the pipeline tree into closures, for one goroutine.
+type compiler struct {
+	ctx       context.Context
+	variables map[*pipeline.Variable]*value.Value
+	ticks     int
+}
+
+func newCompiler(ctx context.Context) *compiler {
+	return &compiler{ctx: ctx, variables: map[*pipeline.Variable]*value.Value{}}
+}
+
+// tick is called in every loop that may be long, and returns an error once cancelled.
+func (c *compiler) tick() error {
+	const interval = 1 << 10
+	if c.ticks++; c.ticks%interval != 0 {
+		return nil
+	}
+	return c.ctx.Err()
+}
+
+// Run is the runtime package's entry: it runs validated stages over a stream.
+func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream) (value.Stream, error) {
+	c := newCompiler(ctx)
+	run, err := c.pipeline(stages)
+	if err != nil {
+		return nil, err
+	}
+	return run(func() (value.Document, error) {
+		if err := c.tick(); err != nil {
+			return nil, err
+		}
+		return input()
+	}), nil
+}
+
+func (c *compiler) pipeline(stages []pipeline.Stage) (transform, error) {
+	transforms := make([]transform, len(stages))
+	for i, stage := range stages {
+		var err error
+		if transforms[i], err = c.step(stage.Step, stages[i+1:]); err != nil {
+			return nil, stage.Place(err)
+		}
+	}
+	return func(stream value.Stream) value.Stream {
+		for i, stage := range stages {
+			stream = placed(stage, transforms[i](stream))
+		}
+		return stream
+	}, nil
+}
+
+func placed(stage pipeline.Stage, next value.Stream) value.Stream {
+	return func() (value.Document, error) {
+		doc, err := next()
+		if err != nil && !errors.Is(err, io.EOF) {
+			err = stage.Place(err)
+		}
+		return doc, err
+	}
+}
+
+func (c *compiler) step(step pipeline.Step, following []pipeline.Stage) (transform, error) {
+	switch step := step.(type) {
+	case *pipeline.Match:
+		return c.match(step)
+	case *pipeline.Project:
+		return c.project(step)
+	case *pipeline.Sort:
+		return c.sort(step, following), nil
+	case *pipeline.Skip:
+		return skip(step.N), nil
+	case *pipeline.Limit:
+		return limit(step.N), nil
+	case *pipeline.Count:
+		return count(step.Field), nil
+	case *pipeline.Window:
+		return c.window(step)
+	}
+	return nil, fmt.Errorf("the evaluator lacks the step %T", step)
+}
+
+// blocking is a stage that reads all its input when its first document is asked for.
+func blocking(consume func(input value.Stream) (value.Stream, error)) transform {
+	return func(input value.Stream) value.Stream {
+		var output value.Stream
+		return func() (value.Document, error) {
+			if output == nil {
+				var err error
+				if output, err = consume(input); err != nil {
+					return nil, err
+				}
+			}
+			return output()
+		}
+	}
+}
+
+// mapping is a stage that builds each document from one of its input, in a reused buffer.
+func mapping(build func(buffer, doc value.Document) (value.Document, error)) transform {
+	return func(input value.Stream) value.Stream {
+		var buffer value.Document
+		return func() (value.Document, error) {
+			doc, err := input()
+			if err != nil {
+				return nil, err
+			}
+			buffer, err = build(buffer[:0], doc)
+			return buffer, err
+		}
+	}
+}

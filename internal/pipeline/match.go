@@ -1,0 +1,121 @@
+package pipeline
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// Match keeps the documents that satisfy a predicate.
+type Match struct{ Predicate Predicate }
+
+// Predicate is a condition of the query language.
+type Predicate interface{ predicate() }
+
+// And holds when all its terms do, so also when it has none.
+type And struct{ Terms []Predicate }
+
+// Or holds when one of its terms does.
+type Or struct{ Terms []Predicate }
+
+// Not holds when its term does not. $ne, $nin and $nor are written with it.
+type Not struct{ Term Predicate }
+
+// ExprTest holds when an expression is true.
+type ExprTest struct{ Expr Expr }
+
+// FieldTest holds when a query operator accepts any value that the path reaches.
+type FieldTest struct {
+	Path    FieldPath // empty within $elemMatch, for the item itself
+	Op      *Operator
+	Operand value.Value
+}
+
+func (*And) predicate()       {}
+func (*Or) predicate()        {}
+func (*Not) predicate()       {}
+func (*ExprTest) predicate()  {}
+func (*FieldTest) predicate() {}
+
+const codeMatchNotObject = 15959
+
+func (p *parser) match(spec value.Value) (*Match, error) {
+	if spec.Kind() != value.Object {
+		return nil, fault.New(codeMatchNotObject, "expected an object of conditions, found %s", spec.Describe())
+	}
+	predicate, err := p.query(spec.Document())
+	return &Match{predicate}, err
+}
+
+// allOf avoids an And around one term.
+func allOf(terms []Predicate) Predicate {
+	if len(terms) == 1 {
+		return terms[0]
+	}
+	return &And{terms}
+}
+
+func (p *parser) query(spec value.Document) (Predicate, error) {
+	terms := make([]Predicate, len(spec))
+	for i, field := range spec {
+		var err error
+		if isOperatorName(field.Name) && !isDBRefField(field.Name) {
+			terms[i], err = p.queryOperator(fieldClause{name: field.Name, operand: field.Value})
+		} else {
+			terms[i], err = p.fieldQuery(strings.Split(field.Name, "."), field.Value)
+			err = fault.InField(err, field.Name)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return allOf(terms), nil
+}
+
+func isDBRefField(name string) bool { return name == "$ref" || name == "$id" || name == "$db" }
+
+// fieldClause is one operator of a query, with the field that it tests.
+type fieldClause struct {
+	path     FieldPath // nil at the top level of a query
+	name     string
+	operand  value.Value
+	siblings value.Document // the object that holds the operator
+}
+
+func (c fieldClause) test(name string, operand value.Value) *FieldTest {
+	return &FieldTest{Path: c.path, Op: Lookup(QueryRole, name), Operand: operand}
+}
+
+func (p *parser) fieldQuery(path FieldPath, spec value.Value) (Predicate, error) {
+	if !isOperatorObject(spec) || isDBRef(spec.Document()) {
+		return p.queryOperator(fieldClause{path: path, name: "$eq", operand: spec})
+	}
+	terms := make([]Predicate, len(spec.Document()))
+	for i, field := range spec.Document() {
+		var err error
+		if terms[i], err = p.queryOperator(fieldClause{path, field.Name, field.Value, spec.Document()}); err != nil {
+			return nil, err
+		}
+	}
+	return allOf(terms), nil
+}
+
+func isDBRef(doc value.Document) bool { return doc.Index("$ref") >= 0 && doc.Index("$id") >= 0 }
+
+var topLevelQueryOperators = []string{"$and", "$or", "$nor", "$expr", "$comment"}
+
+func (p *parser) queryOperator(clause fieldClause) (Predicate, error) {
+	op := Lookup(QueryRole, clause.name)
+	switch topLevel := slices.Contains(topLevelQueryOperators, clause.name); {
+	case op == nil:
+		return nil, fault.New(fault.BadValue, "there is no query operator %s%s", clause.name, suggest(QueryRole, clause.name))
+	case topLevel && clause.path != nil:
+		return nil, fault.New(fault.BadValue, "%s goes at the top level of a query, not under a field", clause.name)
+	case !topLevel && clause.path == nil:
+		return nil, fault.New(fault.BadValue, "%s tests a field: write {field: {%[1]s: …}}, or put it inside $expr", clause.name)
+	}
+	predicate, err := op.query(p, clause)
+	return predicate, fault.InOperator(err, op.Name)
+}

@@ -1,0 +1,122 @@
+// Package pipeline validates an aggregation pipeline and holds it as the tree that both
+// engines consume, so that a malformed pipeline fails alike before either runs.
+package pipeline
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// Stage is one step with the place where the user wrote it. What the user wrote as one
+// stage may become several, which share their name and position.
+type Stage struct {
+	Name     string
+	Position int // from 1
+	Step     Step
+}
+
+// Step is what a stage does: one of this package's pointer types, such as [*Match].
+type Step interface {
+	// reads returns the fields of the input that it takes to give those needed of the output.
+	reads(needed Fields) Fields
+}
+
+// Place records in err that it happened in this stage.
+func (s Stage) Place(err error) error { return fault.InStage(err, s.Name, s.Position) }
+
+// Options are what a pipeline needs from its caller.
+type Options struct {
+	Let value.Document // the values of $$name
+	Now time.Time      // the value of $$NOW
+
+	// Fold computes an expression that reads no document.
+	Fold func(Expr) (value.Value, error)
+}
+
+const (
+	maxStages = 1000
+
+	codeStageNotOneField = 40323
+	codeUnknownStage     = 40324
+	codeTooManyStages    = 7749501
+)
+
+type parser struct {
+	Options
+	scope []*Variable // innermost last
+}
+
+// Parse validates spec, which is an array of stages.
+func Parse(spec value.Value, options Options) ([]Stage, error) {
+	p := &parser{Options: options}
+	if err := p.declareLet(); err != nil {
+		return nil, err
+	}
+	return p.pipeline(spec)
+}
+
+func (p *parser) pipeline(spec value.Value) ([]Stage, error) {
+	if spec.Kind() != value.Array {
+		return nil, fault.New(fault.TypeMismatch, "a pipeline is an array of stages, found %s", spec.Describe())
+	}
+	if len(spec.Array()) > maxStages {
+		return nil, fault.New(codeTooManyStages, "a pipeline has at most %d stages, found %d", maxStages, len(spec.Array()))
+	}
+	var stages []Stage
+	for i, item := range spec.Array() {
+		written, err := stageField(item, i+1)
+		if err != nil {
+			return nil, err
+		}
+		stage := Stage{Name: written.Name, Position: i + 1}
+		steps, err := p.stage(written)
+		if err != nil {
+			return nil, stage.Place(err)
+		}
+		for _, stage.Step = range steps {
+			stages = append(stages, stage)
+		}
+	}
+	return stages, nil
+}
+
+func stageField(item value.Value, position int) (value.Field, error) {
+	if item.Kind() != value.Object {
+		return value.Field{}, fault.New(fault.TypeMismatch, "stage %d must be an object, found %s", position, item.Describe())
+	}
+	if n := len(item.Document()); n != 1 {
+		return value.Field{}, fault.New(codeStageNotOneField, "stage %d must have exactly one field, found %d in %s", position, n, item)
+	}
+	return item.Document()[0], nil
+}
+
+func (p *parser) stage(written value.Field) ([]Step, error) {
+	op := Lookup(StageRole, written.Name)
+	if op == nil {
+		return nil, fault.New(codeUnknownStage, "there is no such stage%s", suggest(StageRole, written.Name))
+	}
+	return op.stage(p, written.Value)
+}
+
+// one adapts the parser of a stage that is a single step.
+func one[S Step](parse func(*parser, value.Value) (S, error)) stageSyntax {
+	return func(p *parser, spec value.Value) ([]Step, error) {
+		step, err := parse(p, spec)
+		return []Step{step}, err
+	}
+}
+
+// FieldPath is a dotted path, split.
+type FieldPath []string
+
+func (path FieldPath) String() string { return strings.Join(path, ".") }
+
+// Overlaps reports whether either path is the other or lies within it.
+func (path FieldPath) Overlaps(other FieldPath) bool {
+	shared := min(len(path), len(other))
+	return slices.Equal(path[:shared], other[:shared])
+}

@@ -1,0 +1,111 @@
+package pipeline
+
+import (
+	"slices"
+	"unicode/utf8"
+
+	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// Variable is one definition of a $$name. Two definitions of a name are two Variables.
+type Variable struct {
+	Name  string
+	Fixed *Constant // its value, if that is known before the pipeline runs
+}
+
+func variableOperators() []Operator {
+	return []Operator{
+		{Name: "$literal", syntax: literalSyntax},
+		{Name: "$const", syntax: literalSyntax},
+	}
+}
+
+func literalSyntax(_ *parser, call *Call, spec value.Value) error {
+	call.Args = []Expr{&Constant{spec}}
+	return nil
+}
+
+const (
+	codeUndefinedVariable = 17276
+	codeLetReadsDocument  = 4890500
+)
+
+func fixedVariable(name string, v value.Value) *Variable { return &Variable{name, &Constant{v}} }
+
+// declareLet defines the system variables and the caller's.
+func (p *parser) declareLet() error {
+	p.scope = []*Variable{
+		fixedVariable("REMOVE", value.Value{}),
+		fixedVariable("NOW", value.OfDate(p.Now.UnixMilli())),
+	}
+	for _, field := range p.Let {
+		if err := checkVariableName(field.Name); err != nil {
+			return err
+		}
+		e, err := p.expression(field.Value)
+		if err != nil {
+			return fault.InField(err, "$$"+field.Name)
+		}
+		if ReadsDocument(e) {
+			return fault.New(codeLetReadsDocument, "the variable $$%s is set before any document is read, so it cannot use a field", field.Name)
+		}
+		v, err := p.Fold(e)
+		if err != nil {
+			return err
+		}
+		p.scope = append(p.scope, fixedVariable(field.Name, v))
+	}
+	return nil
+}
+
+// ReadsDocument reports whether e uses the document or a field of it.
+func ReadsDocument(e Expr) (reads bool) {
+	Walk(e, func(e Expr) {
+		if path, ok := e.(*Path); ok && path.Variable == nil {
+			reads = true
+		}
+	})
+	return reads
+}
+
+// variable finds the innermost definition of a name. The document itself is nil.
+func (p *parser) variable(name string) (*Variable, error) {
+	if err := checkVariableLetters(name); err != nil {
+		return nil, err
+	}
+	for _, defined := range slices.Backward(p.scope) {
+		if defined.Name == name {
+			return defined, nil
+		}
+	}
+	if name == "ROOT" || name == "CURRENT" {
+		return nil, nil
+	}
+	names := []string{"ROOT", "CURRENT"}
+	for _, defined := range p.scope {
+		names = append(names, defined.Name)
+	}
+	return nil, fault.New(codeUndefinedVariable, "the variable $$%s is not defined%s", name, fault.Suggest(name, slices.Values(names)))
+}
+
+// checkVariableName checks a name that the user defines.
+func checkVariableName(name string) error {
+	if name != "CURRENT" && name != "" && 'A' <= name[0] && name[0] <= 'Z' {
+		return fault.New(fault.FailedToParse, "the variable name %q must begin with a lower-case letter", name)
+	}
+	return checkVariableLetters(name)
+}
+
+func checkVariableLetters(name string) error {
+	if name == "" {
+		return fault.New(fault.FailedToParse, "a variable name cannot be empty")
+	}
+	for i, c := range []byte(name) {
+		letter := 'a' <= c && c <= 'z' || 'A' <= c && c <= 'Z' || c >= utf8.RuneSelf
+		if !letter && (i == 0 || c != '_' && (c < '0' || c > '9')) {
+			return fault.New(fault.FailedToParse, "the variable name %q cannot have %q there; use a letter, then letters, digits and _", name, c)
+		}
+	}
+	return nil
+}
