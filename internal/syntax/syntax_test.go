@@ -206,6 +206,8 @@ func TestSyntaxErrors(t *testing.T) {
 		`'a\ud83d'`:           `column 3: expected a whole surrogate pair`,
 		`'\u12'`:              `expected 4 hexadecimal digits`,
 		`'\u{110000}'`:        `expected a code point`,
+		`[#`:                  `column 2: unexpected character '#'`,
+		`1 ~=`:                `column 3: unexpected character '~'`,
 		`012`:                 `without a leading zero`,
 		`12px`:                `column 3: expected the number to end before 'p'`,
 		`1e`:                  `exponent`,

@@ -1,9 +1,7 @@
 package syntax
 
 import (
-	"errors"
 	"fmt"
-	"io"
 	"strings"
 	"unicode/utf8"
 
@@ -60,15 +58,18 @@ func (t *tokens) advance() token {
 	consumed, startsLine := t.token, false
 	for t.err == nil {
 		offset := t.input.Offset()
-		switch kind, _ := t.lexer.Next(); kind {
+		switch kind, raw := t.lexer.Next(); kind {
 		case js.WhitespaceToken, js.CommentToken:
 		case js.LineTerminatorToken, js.CommentLineTerminatorToken:
 			startsLine = true
-		default:
-			t.token = token{kind, t.text[offset:t.input.Offset()], offset, startsLine}
-			if kind == js.ErrorToken && (offset < len(t.text) || !errors.Is(t.lexer.Err(), io.EOF)) {
+		case js.ErrorToken:
+			if offset < len(t.text) {
 				t.failAt(offset, "%s", describeBadToken(t.text[offset:]))
 			}
+			t.token = token{kind: endToken, offset: len(t.text)}
+			return consumed
+		default:
+			t.token = token{kind, t.text[offset : offset+len(raw)], offset, startsLine}
 			return consumed
 		}
 	}
