@@ -20,6 +20,9 @@ func documentLength(w *window) int {
 			i += n
 			continue
 		}
+		if w.hasAt(i, "/*") {
+			return i + len("/*")
+		}
 		end := i + 1
 		switch c {
 		case '{', '[':

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/agg2sql/agg2sql/internal/syntax"
@@ -84,7 +85,7 @@ func (w *window) dropConsumed() {
 		w.dropped = 0
 	}
 	if w.start-keep > longestQuotedLine {
-		w.dropped += utf8.RuneCount(w.buffer[keep:w.start])
+		w.dropped += utf8.RuneCount(bytes.TrimPrefix(w.buffer[keep:w.start], []byte(byteOrderMark)))
 		keep = w.start
 	}
 	w.buffer, w.start = w.buffer[:copy(w.buffer, w.buffer[keep:])], w.start-keep
@@ -102,7 +103,7 @@ func (w *window) skipBlanks() {
 		case c == '/' && commentLength(w, 0) > 0:
 			w.consume(commentLength(w, 0))
 		case c == int(byteOrderMark[0]) && w.hasAt(0, byteOrderMark):
-			w.buffer = slices.Delete(w.buffer, w.start, w.start+len(byteOrderMark)) // it takes up no column
+			w.start += len(byteOrderMark)
 		default:
 			return
 		}
@@ -115,6 +116,9 @@ func isSpace(c int) bool { return c == ' ' || c == '\n' || c == '\r' || c == '\t
 // is too long to have been kept.
 func (w *window) errorHere(message string) *syntax.Error {
 	e := syntax.ErrorAt(string(w.buffer), w.start, message)
+	if source, marked := strings.CutPrefix(e.Source, byteOrderMark); marked && e.Column > 1 {
+		e.Column, e.Source = e.Column-1, source
+	}
 	if e.Line == 1 && w.dropped > 0 {
 		e.Column, e.Source = e.Column+w.dropped, ""
 	}
