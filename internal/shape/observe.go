@@ -111,7 +111,9 @@ func (o *Observer) observeNumber(t *Type, v value.Value) {
 		case math.IsInf(f, 0):
 			t.Traits |= Infinite
 		case f == 0 && math.Signbit(f):
-			t.Traits |= NegativeZero
+			t.Traits |= NegativeZero | WholeDouble
+		case f == math.Trunc(f):
+			t.Traits |= WholeDouble
 		}
 	}
 	if n := v.Int64(); v.Kind() == value.Long && n == int64(int32(n)) {

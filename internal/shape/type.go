@@ -21,6 +21,7 @@ const (
 	Unordered                        // objects whose fields do not all follow the order of Fields
 	LooseJSON                        // JSON text that another program spelled, so equal values may differ as text
 	NarrowLong                       // a long that would fit an int, so that size does not tell the two apart
+	WholeDouble                      // a double that may equal an integer, or the other zero
 )
 
 // Type describes a set of values. The zero Type describes none.
@@ -47,7 +48,10 @@ func Of(kinds ...value.Kind) *Type {
 		t.Span = t.Span.Union(ordinarySpan(k))
 	}
 	if t.Kinds.Has(value.Long) {
-		t.Traits = NarrowLong
+		t.Traits |= NarrowLong
+	}
+	if t.Kinds.Has(value.Double) {
+		t.Traits |= WholeDouble
 	}
 	return t
 }
@@ -119,7 +123,7 @@ func (t *Type) Only(kinds value.Kinds) *Type {
 	part := *t
 	part.Kinds &= kinds
 	if !part.Kinds.Has(value.Double) {
-		part.Traits &^= NaN | Infinite | NegativeZero
+		part.Traits &^= NaN | Infinite | NegativeZero | WholeDouble
 	}
 	if !part.Kinds.Has(value.Long) {
 		part.Traits &^= NarrowLong
