@@ -76,6 +76,8 @@ func placed(stage pipeline.Stage, next value.Stream) value.Stream {
 
 func (c *compiler) step(step pipeline.Step, following []pipeline.Stage) (transform, error) {
 	switch step := step.(type) {
+	case *pipeline.Documents:
+		return c.documents(step)
 	case *pipeline.Match:
 		return c.match(step)
 	case *pipeline.Project:

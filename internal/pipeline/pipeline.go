@@ -81,7 +81,7 @@ func (p *parser) pipeline(spec value.Value) ([]Stage, error) {
 			stages = append(stages, stage)
 		}
 	}
-	return stages, nil
+	return stages, checkDocumentsFirst(stages)
 }
 
 func stageField(item value.Value, position int) (value.Field, error) {

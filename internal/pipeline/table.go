@@ -84,6 +84,7 @@ func stageOperators() []Operator {
 	return []Operator{
 		{Name: "$addFields", stage: one((*parser).addFields)},
 		{Name: "$count", stage: one((*parser).count)},
+		{Name: "$documents", stage: one((*parser).documents)},
 		{Name: "$fill", stage: (*parser).fill},
 		{Name: "$limit", stage: one((*parser).limit)},
 		{Name: "$match", stage: one((*parser).match)},
