@@ -1,0 +1,54 @@
+package main
+
+import (
+	"github.com/agg2sql/agg2sql/runtime"
+	"github.com/spf13/cobra"
+)
+
+type exportFlags struct {
+	output
+	db, collection string
+}
+
+func exportCommand() *cobra.Command {
+	var flags exportFlags
+	cmd := &cobra.Command{
+		Use:   "export --db FILE -c NAME",
+		Short: "Print the documents of a collection",
+		Long: `Print the documents of a collection.
+
+The canonical and bson formats keep every type. The others write a small long
+as they write an int.`,
+		Example: `  agg2sql export --db market.db -c stock --format canonical > stock.jsonl`,
+		Args:    cobra.NoArgs,
+		RunE:    action(flags.run),
+	}
+	cmd.Flags().StringVar(&flags.db, "db", "", "the SQLite `FILE`")
+	cmd.Flags().StringVarP(&flags.collection, "collection", "c", "", "the `NAME` of the collection, where the file has several")
+	flags.declare(cmd)
+	return cmd
+}
+
+func (f *exportFlags) run(cmd *cobra.Command, _ []string) (err error) {
+	if f.db == "" {
+		return usagef("give --db FILE")
+	}
+	writer, err := f.writer(cmd.OutOrStdout())
+	if err != nil {
+		return err
+	}
+	t := &task{path: f.db, collection: f.collection}
+	if err := t.readCatalog(cmd.Context()); err != nil {
+		return err
+	}
+	db, err := t.open(cmd)
+	if err != nil {
+		return err
+	}
+	defer closeInto(&err, db)
+	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), "[]", runtime.WithEngine(runtime.EngineGo))
+	if err != nil {
+		return err
+	}
+	return writeResults(cmd.Context(), cursor, writer)
+}

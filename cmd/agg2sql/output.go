@@ -1,0 +1,54 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/agg2sql/agg2sql/internal/format"
+	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/agg2sql/agg2sql/runtime"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+)
+
+// output is the flags that say how results are printed.
+type output struct{ format string }
+
+func (o *output) declare(cmd *cobra.Command) {
+	cmd.Flags().StringVar(&o.format, "format", "",
+		"the `FORMAT`: "+strings.Join(format.WriterNames(), ", ")+" (default table on a terminal, else jsonl)")
+}
+
+func (o *output) writer(out io.Writer) (format.Writer, error) {
+	usual, options := "jsonl", format.Options{}
+	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+		usual = "table"
+		options.Width, _, _ = term.GetSize(int(file.Fd())) // with no size, there is no limit
+	}
+	writer, err := format.NewWriter(cmp.Or(o.format, usual), out, options)
+	if err != nil {
+		return nil, usageError{err}
+	}
+	return writer, nil
+}
+
+// writeResults does not end the format after an error, so that a part never looks like the whole.
+func writeResults(ctx context.Context, cursor *runtime.Cursor, writer format.Writer) error {
+	defer func() { _ = cursor.Close(ctx) }() // it is still open only after another error
+	var doc value.Document
+	for cursor.Next(ctx) {
+		if err := cursor.Decode(&doc); err != nil {
+			return err
+		}
+		if err := writer.Write(doc); err != nil {
+			return err
+		}
+	}
+	if err := cursor.Err(); err != nil {
+		return err
+	}
+	return writer.Close()
+}

@@ -1,0 +1,71 @@
+package main
+
+import (
+	"github.com/agg2sql/agg2sql/runtime"
+	"github.com/spf13/cobra"
+)
+
+var engines = map[string]runtime.Engine{
+	"auto": runtime.EngineAuto,
+	"sql":  runtime.EngineSQL,
+	"go":   runtime.EngineGo,
+}
+
+type runFlags struct {
+	source
+	output
+	engine string
+}
+
+func runCommand() *cobra.Command {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "run PIPELINE",
+		Short: "Run a pipeline and print its results",
+		Long: "Run a pipeline and print its results.\n\n" + pipelineHelp + `
+
+A script's inserts and the --data files go to a private database in memory.
+With --db they are added to that file: all of them, or on an error none.`,
+		Example: `  agg2sql run examples/stock.js
+  agg2sql run '[{$fill: {sortBy: {time: 1}, output: {price: {method: "locf"}}}}]' --data stock.jsonl
+  agg2sql run 'db.stock.aggregate([{$count: "n"}])' --db market.db`,
+		Args: onePipeline,
+		RunE: action(flags.run),
+	}
+	flags.source.declare(cmd)
+	flags.output.declare(cmd)
+	cmd.Flags().StringVar(&flags.engine, "engine", "auto", "the `ENGINE`: sql, go, or auto for SQL as far as it is exact and then Go")
+	return cmd
+}
+
+func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
+	engine, known := engines[f.engine]
+	if !known {
+		return usagef("unknown engine %q; the engines are auto, go, sql", f.engine)
+	}
+	writer, err := f.writer(cmd.OutOrStdout())
+	if err != nil {
+		return err
+	}
+	t, err := f.task(cmd, args[0])
+	switch {
+	case err != nil:
+		return err
+	case t.pipeline == nil && f.db != "" && len(t.batches) > 0:
+		return addToFile(cmd, f.db, t.batches)
+	case t.pipeline == nil:
+		return errNoPipeline
+	case !t.hasData() && !t.makesDocuments:
+		return usagef("there is no data to run on; give --db FILE or --data FILE")
+	}
+	db, err := t.open(cmd)
+	if err != nil {
+		return err
+	}
+	defer closeInto(&err, db)
+	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), t.pipeline, runtime.WithEngine(engine))
+	if err != nil {
+		return err
+	}
+	return writeResults(cmd.Context(), cursor, writer)
+}

@@ -1,0 +1,84 @@
+package runtime
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/agg2sql/agg2sql/internal/bridge"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// Engine says what runs a pipeline. Every engine gives the same documents and error codes.
+type Engine int
+
+const (
+	// EngineAuto, the default, runs in SQL the leading stages that SQL does exactly, and the rest in Go.
+	EngineAuto Engine = iota
+	// EngineSQL runs the whole pipeline as one statement, or fails with [ErrNotSQL].
+	EngineSQL
+	// EngineGo reads the fields that the pipeline needs, and runs every stage in Go.
+	EngineGo
+)
+
+// ErrNotSQL is wrapped, with the reason, in the error of a pipeline that must be all SQL
+// and has something that only Go runs exactly. Find it with [errors.Is].
+var ErrNotSQL = errors.New("not SQL")
+
+// Option adjusts how a pipeline runs. Where two set the same thing, the later one counts.
+type Option struct{ apply func(*settings) error }
+
+type settings struct {
+	engine     Engine
+	let        value.Document
+	parameters value.Document
+}
+
+func (s settings) with(options []Option) (settings, error) {
+	for _, option := range options {
+		if option.apply == nil {
+			continue
+		}
+		if err := option.apply(&s); err != nil {
+			return s, err
+		}
+	}
+	return s, nil
+}
+
+// WithEngine chooses the engine.
+func WithEngine(engine Engine) Option {
+	return Option{func(s *settings) error {
+		if engine < EngineAuto || engine > EngineGo {
+			return fmt.Errorf("there is no engine %d", engine)
+		}
+		s.engine = engine
+		return nil
+	}}
+}
+
+// WithLet defines $$name for each field of a struct, map or bson.D. As in MongoDB, each value
+// is an expression: wrap a string or object that comes from a user in $literal.
+func WithLet(variables any) Option {
+	return Option{func(s *settings) error { return override(&s.let, variables, "WithLet") }}
+}
+
+// WithParameters gives the values of an aggregate's parameters, as a struct, map or bson.D.
+func WithParameters(values any) Option {
+	return Option{func(s *settings) error { return override(&s.parameters, values, "WithParameters") }}
+}
+
+// override leaves the old list as it is, because a [Pipeline] may share it.
+func override(fields *value.Document, given any, option string) error {
+	if given == nil {
+		return nil
+	}
+	doc, err := bridge.Document(nil, given)
+	if err != nil {
+		return fmt.Errorf("%s: %w", option, err)
+	}
+	*fields = fields.Clone()
+	for _, field := range doc {
+		*fields = fields.Set(field.Name, field.Value)
+	}
+	return nil
+}

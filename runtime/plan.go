@@ -1,0 +1,153 @@
+package runtime
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/agg2sql/agg2sql/fallback"
+	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
+	"github.com/agg2sql/agg2sql/internal/sqlite"
+	"github.com/agg2sql/agg2sql/internal/storage"
+	"github.com/agg2sql/agg2sql/internal/table"
+	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/agg2sql/agg2sql/translate"
+)
+
+// SQL returns the statement that [EngineSQL] runs for a pipeline, with its values written in,
+// for any SQLite program. A comment at its head states the types of data that it relies on.
+// The error of a pipeline that is not all SQL wraps [ErrNotSQL].
+//
+// With a nil db it assumes a table with the columns that the pipeline mentions, typed by
+// their use. The collection may be empty where [DB.Aggregate] would take the pipeline.
+func SQL(ctx context.Context, db *DB, collection string, pipeline any, options ...Option) (text string, err error) {
+	j, err := newJob(ctx, collection, pipeline, options)
+	if err != nil {
+		return "", err
+	}
+	var snapshot *storage.Snapshot
+	if db != nil {
+		if snapshot, err = db.store.Read(ctx); err != nil {
+			return "", err
+		}
+		defer func() { err = errors.Join(err, snapshot.Close()) }()
+	}
+	query, err := j.translate(ctx, snapshot)
+	if err != nil {
+		return "", err
+	}
+	if query.Decline != nil {
+		return "", notSQL(query.Decline)
+	}
+	return query.Printed()
+}
+
+// notSQL keeps only the reason's text, so that it is not taken for an error of the pipeline.
+func notSQL(reason error) error { return fmt.Errorf("%w: %s", ErrNotSQL, reason.Error()) }
+
+// translate looks at no data when snapshot is nil.
+func (j *job) translate(ctx context.Context, snapshot *storage.Snapshot) (*translate.Query, error) {
+	request := translate.Request{Stages: j.stages, Collection: j.collection}
+	if snapshot != nil {
+		request.Tables = func(collection string) (*table.Table, error) { return snapshot.Table(ctx, collection) }
+	}
+	return translate.Plan(request)
+}
+
+// start decides where the pipeline is cut, and returns its results. Closing the snapshot ends them.
+func (j *job) start(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
+	if j.engine == EngineGo {
+		return j.startInGo(ctx, snapshot)
+	}
+	query, err := j.translate(ctx, snapshot)
+	switch {
+	case err != nil:
+		return nil, err
+	case query.Decline != nil && j.engine == EngineSQL:
+		return nil, notSQL(query.Decline)
+	case query.Decline != nil && query.Stages == 0:
+		return j.startInGo(ctx, snapshot)
+	}
+	docs, err := startInSQL(ctx, snapshot, query)
+	switch {
+	case j.engine == EngineAuto && (errors.Is(err, ErrNotSQL) || fault.Code(err) != 0):
+		// Go is the reference on whether this is an error at all, and can name the value.
+		return j.startInGo(ctx, snapshot)
+	case err != nil || query.Stages == len(j.stages):
+		return docs, err
+	}
+	return fallback.Run(ctx, j.stages[query.Stages:], docs)
+}
+
+func (j *job) startInGo(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
+	docs, err := j.scan(ctx, snapshot)
+	if err != nil {
+		return nil, err
+	}
+	return fallback.Run(ctx, j.stages, docs)
+}
+
+func (j *job) scan(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
+	if j.collection == "" {
+		return value.StreamOf(nil), nil
+	}
+	t, err := snapshot.Table(ctx, j.collection)
+	if t == nil {
+		return value.StreamOf(nil), err
+	}
+	var fields []string // nil stands for all
+	if needed := pipeline.Reads(j.stages); !needed.All {
+		fields = append([]string{}, needed.Names...)
+	}
+	return snapshot.Scan(ctx, t, fields)
+}
+
+// startInSQL runs the statement as far as its first row, while Go can still take over.
+func startInSQL(ctx context.Context, snapshot *storage.Snapshot, query *translate.Query) (value.Stream, error) {
+	text, args, err := query.Bound()
+	if err != nil {
+		return nil, notSQL(err)
+	}
+	rows, err := snapshot.Query(ctx, text, args...)
+	if err != nil {
+		return nil, declineAtLimit(err)
+	}
+	docs, err := primed(query.Documents(rows))
+	if err != nil {
+		_ = rows.Close() // it can only repeat err
+		return nil, declineAtLimit(err)
+	}
+	return docs, nil
+}
+
+// SQLite reports a statement that passes one of its limits with one of these codes.
+const (
+	sqliteGenericError sqlite.Code = 1
+	sqliteTooBig       sqlite.Code = 18
+)
+
+// declineAtLimit tells a statement that SQLite cannot run from a failure of the database.
+func declineAtLimit(err error) error {
+	if fault.Code(err) == 0 && (sqlite.HasCode(err, sqliteGenericError) || sqlite.HasCode(err, sqliteTooBig)) {
+		return notSQL(fmt.Errorf("SQLite cannot run the statement: %w", err))
+	}
+	return err
+}
+
+// primed reads the first document now, and returns a stream that still begins with it.
+func primed(next value.Stream) (value.Stream, error) {
+	first, err := next()
+	if errors.Is(err, io.EOF) {
+		return value.StreamOf(nil), nil
+	}
+	waiting := true
+	return func() (value.Document, error) {
+		if waiting {
+			waiting = false
+			return first, nil
+		}
+		return next()
+	}, err
+}
