@@ -49,11 +49,18 @@ func Describing(v value.Value) *Type {
 // Observe widens the type to cover v.
 func (o *Observer) Observe(v value.Value) { o.observe(o.root, v, 0) }
 
-// MarkField gives traits to a top-level field that has been observed.
+// MarkField gives traits to a top-level field that has been observed, and to all within it.
 func (o *Observer) MarkField(name string, traits Traits) {
+	field := o.root.Rest
 	if i := o.root.index(name); i >= 0 {
-		o.root.Fields[i].Type.Traits |= traits
+		field = o.root.Fields[i].Type
 	}
+	field.Anywhere(func(t *Type) bool {
+		if t != anything {
+			t.Traits |= traits
+		}
+		return false
+	})
 }
 
 // Type returns the type so far. It changes with each later call of Observe.

@@ -87,6 +87,7 @@ func (c *Owned) Close() error {
 	if c.tls == nil {
 		return nil
 	}
+	c.CloseRows()
 	for s := range c.busy {
 		s.finalize()
 	}
@@ -129,7 +130,19 @@ func (c *Owned) Query(ctx context.Context, sql string, args ...value.Value) (Row
 		s.release()
 		return nil, err
 	}
-	return &rows{statement: s, ctx: ctx}, nil
+	s.reader = &rows{statement: s, ctx: ctx}
+	return s.reader, nil
+}
+
+// CloseRows ends every open query with [ErrClosed], so that none passes for complete.
+// Those rows never touch the connection again.
+func (c *Owned) CloseRows() {
+	for s := range c.busy {
+		if r := s.reader; r != nil {
+			r.err = ErrClosed
+			r.release()
+		}
+	}
 }
 
 // Prepare implements [Conn].

@@ -24,7 +24,7 @@ func (r *rows) Next() (found bool) {
 	return found
 }
 
-func (r *rows) isOpen() bool { return r.statement != nil && r.statement.handle != 0 }
+func (r *rows) isOpen() bool { return r.statement != nil }
 
 func (r *rows) Cell(i int) value.Value {
 	if !r.isOpen() {
@@ -69,6 +69,7 @@ func (r *rows) Close() error {
 
 func (r *rows) release() {
 	if r.statement != nil {
+		r.statement.reader = nil
 		r.statement.release()
 		r.statement = nil
 	}

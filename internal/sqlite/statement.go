@@ -24,6 +24,7 @@ type statement struct {
 	handle     uintptr // 0 once finalized
 	parameters int
 	bound      arena // the text and blobs of the arguments
+	reader     *rows // while a query is open
 	released   uint64
 }
 

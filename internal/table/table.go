@@ -21,6 +21,9 @@ type Table struct {
 	// Reconciled is set when another program has written rows, so that layouts may
 	// be absent or disagree with their cells. Shape covers the rows as they are read.
 	Reconciled bool
+	// ScanOnly is set when another program has left cells that SQL would misread,
+	// such as malformed JSON. Only storage's own scan may read the rows then.
+	ScanOnly bool
 	// Overflows is set when some row may have fields in OverflowColumn.
 	Overflows bool
 
@@ -37,6 +40,9 @@ type Column struct {
 	// Declared is set when another program added the column, so that it may have
 	// an affinity or a collation.
 	Declared bool
+	// Usual is the letter that cell.Reconcile assumes where a layout has none, or 0.
+	// It is set only in a table that is Reconciled.
+	Usual byte
 }
 
 // Index is a SQL index on a table.

@@ -1,0 +1,124 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+	"time"
+
+	"github.com/agg2sql/agg2sql/internal/sqlite"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// busyTimeout bounds each wait for another program's lock.
+const busyTimeout = time.Minute
+
+// settings belong to the connection; none changes the file.
+var settings = []string{
+	"PRAGMA synchronous = FULL",
+	"PRAGMA cache_size = -32768",
+	"PRAGMA mmap_size = 1073741824",
+	"PRAGMA journal_size_limit = 67108864",
+	"PRAGMA threads = 2",
+}
+
+type connection struct {
+	*sqlite.Owned
+	singleUse        bool // it would not see later changes to the file
+	blockedByReaders bool // it is writing a file that has a rollback journal
+
+	hasCatalog     bool
+	catalogChecked int64 // the schema version at which hasCatalog was true of the file
+}
+
+func (s *Store) connect(ctx context.Context, create bool) (*connection, error) {
+	if s.inMemory() {
+		return s.open(ctx, sqlite.Memory, sqlite.Options{})
+	}
+	if !create && isAbsent(s.path) {
+		c, err := s.open(ctx, sqlite.Memory, sqlite.Options{})
+		if err == nil {
+			c.singleUse = true
+		}
+		return c, err
+	}
+	c, err := s.open(ctx, s.path, sqlite.Options{Create: create})
+	// Reading in WAL mode takes side files. Where we may not make them and there are
+	// none, nobody is writing, and the file alone is the whole database.
+	if !create && sqlite.HasCode(err, sqlite.ReadOnly) && isAbsent(s.path+"-wal") {
+		c, err = s.open(ctx, s.path, sqlite.Options{Immutable: true})
+	}
+	if err != nil {
+		return nil, fmt.Errorf("opening %s: %w", s.path, err)
+	}
+	return c, nil
+}
+
+// errNoSideFiles stops SQLite from leaving side files that the file's owner could not write.
+var errNoSideFiles = &sqlite.Error{Code: sqlite.ReadOnly, Message: "the database is read-only"}
+
+func (s *Store) open(ctx context.Context, path string, options sqlite.Options) (_ *connection, err error) {
+	c := &connection{singleUse: options.Immutable}
+	options.BusyTimeout = busyTimeout
+	options.OnBusy = func() {
+		if c.blockedByReaders {
+			s.demand()
+		}
+	}
+	if c.Owned, err = sqlite.Open(path, options); err != nil {
+		return nil, err
+	}
+	if !options.Immutable && c.IsReadOnlyWAL() && isAbsent(path+"-wal") {
+		return nil, errors.Join(errNoSideFiles, c.Close())
+	}
+	if err := execAll(ctx, c, settings...); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	return c, nil
+}
+
+func isAbsent(path string) bool {
+	_, err := os.Stat(path)
+	return errors.Is(err, fs.ErrNotExist)
+}
+
+// chooseJournal puts a file that is still empty in WAL mode, and leaves any other as it is.
+func (c *connection) chooseJournal(ctx context.Context) error {
+	for deadline := time.Now().Add(busyTimeout); ; time.Sleep(time.Millisecond) {
+		pages, err := scalar(ctx, c, "PRAGMA page_count")
+		if err != nil {
+			return err
+		}
+		pragma := "PRAGMA journal_mode"
+		if pages.Int64() == 0 {
+			pragma += " = WAL"
+		}
+		c.blockedByReaders = pages.Int64() == 0
+		mode, err := scalar(ctx, c, pragma)
+		// SQLite does not wait when two connections change the mode at once.
+		if !sqlite.HasCode(err, sqlite.Busy) || time.Now().After(deadline) {
+			c.blockedByReaders = mode.Text() != "wal"
+			return err
+		}
+	}
+}
+
+func execAll(ctx context.Context, conn sqlite.Conn, statements ...string) error {
+	for _, statement := range statements {
+		if err := conn.Exec(ctx, statement); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// scalar returns the first cell of a query's first row, or Missing.
+func scalar(ctx context.Context, conn sqlite.Conn, sql string, args ...value.Value) (value.Value, error) {
+	row, err := sqlite.First(ctx, conn, sql, args...)
+	if len(row) == 0 {
+		return value.Value{}, err
+	}
+	return row[0], err
+}

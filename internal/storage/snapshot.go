@@ -1,0 +1,102 @@
+package storage
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/agg2sql/agg2sql/internal/sqlite"
+	"github.com/agg2sql/agg2sql/internal/table"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// Snapshot is the database as it was at one moment. It, and all that is open on it,
+// is for one goroutine at a time.
+type Snapshot struct {
+	store   *Store
+	conn    *connection // nil once closed
+	catalog catalog
+}
+
+// Read takes a snapshot, which the caller must close.
+func (s *Store) Read(ctx context.Context) (*Snapshot, error) {
+	c, err := s.borrow(ctx, false)
+	if err != nil {
+		return nil, err
+	}
+	snapshot := &Snapshot{store: s, conn: c}
+	if snapshot.catalog, err = s.begin(ctx, c, "BEGIN"); err != nil {
+		return nil, errors.Join(err, snapshot.Close())
+	}
+	return snapshot, nil
+}
+
+// Table describes a collection, or returns nil if there is none. It returns the same
+// pointer, in any snapshot, for as long as the description stays the same.
+func (s *Snapshot) Table(ctx context.Context, collection string) (*table.Table, error) {
+	if s.conn == nil {
+		return nil, sqlite.ErrClosed
+	}
+	return s.catalog.table(ctx, collection)
+}
+
+// Collections returns the names of the collections, sorted.
+func (s *Snapshot) Collections(ctx context.Context) (names []string, err error) {
+	if s.conn == nil {
+		return nil, sqlite.ErrClosed
+	}
+	if !s.catalog.exists {
+		return nil, nil
+	}
+	err = sqlite.Each(ctx, s.conn, listCollections, nil, func(rows sqlite.Rows) error {
+		names = append(names, strings.Clone(rows.Cell(0).Text()))
+		return nil
+	})
+	return names, err
+}
+
+// Scan streams the documents of a table of this snapshot, in natural order, with the
+// given top-level fields, or with all if fields is nil. A nil table has no documents.
+func (s *Snapshot) Scan(ctx context.Context, t *table.Table, fields []string) (value.Stream, error) {
+	if s.conn == nil {
+		return nil, sqlite.ErrClosed
+	}
+	if t == nil {
+		return value.StreamOf(nil), nil
+	}
+	scan, err := startScan(ctx, s.conn, t, fields)
+	if err != nil {
+		return nil, err
+	}
+	return scan.next, nil
+}
+
+// Query runs SQL that only reads.
+func (s *Snapshot) Query(ctx context.Context, sql string, args ...value.Value) (sqlite.Rows, error) {
+	if s.conn == nil {
+		return nil, sqlite.ErrClosed
+	}
+	return s.conn.Query(ctx, sql, args...)
+}
+
+// OnDemand says how to make the holder drain what it needs and close the snapshot.
+// Release is called at most once, on the goroutine of whoever needs the only connection
+// of ":memory:" or must write a file that has a rollback journal. It may be called
+// while or just after the holder closes the snapshot itself, so it must take the holder's lock.
+func (s *Snapshot) OnDemand(release func()) {
+	if s.conn != nil {
+		s.store.offer(s, release)
+	}
+}
+
+// Close ends the snapshot. Scans and rows that are still open fail from then on.
+// It may be called more than once.
+func (s *Snapshot) Close() error {
+	c := s.conn
+	if c == nil {
+		return nil
+	}
+	s.conn = nil
+	s.store.offer(s, nil)
+	return s.store.giveBack(c)
+}
