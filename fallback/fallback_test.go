@@ -44,7 +44,10 @@ func TestAggregateReadsOnlyWhatItNeeds(t *testing.T) {
 		}
 		got = append(got, doc.Lookup("n").Int32())
 	}
-	for doc := range results {
+	for doc, err := range results {
+		if err != nil {
+			t.Fatal(err)
+		}
 		got = append(got, doc.Lookup("n").Int32())
 		break
 	}

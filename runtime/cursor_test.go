@@ -157,6 +157,17 @@ func TestClosingTheDatabaseEndsItsCursors(t *testing.T) {
 	})
 }
 
+func TestClosingTheDatabaseFreesAForgottenCursor(t *testing.T) {
+	folder := t.TempDir()
+	db := open(t, filepath.Join(folder, "test.db"))
+	insert(t, db.Collection("c"), numbers(1, 50))
+	start(t, db, runtime.WithEngine(runtime.EngineAuto))
+	check(t, db.Close())
+	left, err := filepath.Glob(filepath.Join(folder, "*"))
+	check(t, err)
+	same(t, []string{filepath.Join(folder, "test.db")}, left) // the last connection removes the side files
+}
+
 func TestConcurrentReadersSeeWholeInserts(t *testing.T) {
 	everywhere(t, func(t *testing.T, db *runtime.DB, engine runtime.Option) {
 		var workers sync.WaitGroup

@@ -1,11 +1,11 @@
 package main
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"io"
+	"os"
 
+	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/format"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -33,7 +33,8 @@ func (b batch) feed(stdin io.Reader, insert func(value.Stream) error) error {
 			onDocument = err == nil
 			return doc, err
 		})
-		if err != nil && onDocument && !errors.Is(err, context.Canceled) {
+		// A duplicate may come to light only after later documents, so its message names the _id instead.
+		if code := fault.Code(err); onDocument && code != 0 && code != fault.DuplicateKey {
 			return fmt.Errorf("line %d: %w", reader.Line(), err)
 		}
 		return err
@@ -56,6 +57,14 @@ func addToMemory(cmd *cobra.Command, db *runtime.DB, batches []batch) error {
 
 // addToFile writes all the batches in one transaction, and says how much it wrote.
 func addToFile(cmd *cobra.Command, path string, batches []batch) (err error) {
+	for _, b := range batches {
+		if b.documents != nil || b.file == standardInput {
+			continue
+		}
+		if _, err := os.Stat(b.file); err != nil {
+			return err // before a database is created, or a long import begun, in vain
+		}
+	}
 	store, err := storage.Open(path)
 	if err != nil {
 		return err

@@ -45,6 +45,7 @@ func Open(path string) (*Store, error) {
 
 // Close refuses further use. A snapshot or write that is open keeps its connection until it ends.
 func (s *Store) Close() error {
+	s.demand() // or a cursor that was never closed would keep the file open
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	var err error
