@@ -163,6 +163,9 @@ func (e *Expr) IsConstant() bool { return e.form == literalForm || e.form == par
 // Reads reports whether e uses a column of the source.
 func (e *Expr) Reads(source *Source) bool { return slices.Contains(e.free, source) }
 
+// Varies reports whether e may differ from row to row.
+func (e *Expr) Varies() bool { return len(e.free) > 0 || e.aggregated }
+
 // Same reports whether two expressions are known to be the same.
 func (e *Expr) Same(other *Expr) bool {
 	const worthComparing = 200

@@ -123,6 +123,9 @@ func (o *Observer) observeNumber(t *Type, v value.Value) {
 			t.Traits |= WholeDouble
 		}
 	}
+	if v.Int64() < 0 || math.Signbit(v.Float64()) {
+		t.Traits |= Negative
+	}
 	if n := v.Int64(); v.Kind() == value.Long && n == int64(int32(n)) {
 		t.Traits |= NarrowLong
 	}

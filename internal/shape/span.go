@@ -63,7 +63,7 @@ func SpanOf(v value.Value) Span {
 // coarse widens a span to one of a few steps, so that a stored shape seldom changes.
 func (s Span) coarse() Span {
 	wide := Span{maxHigh, minLow}
-	for _, step := range [...]int{16, 31, 42, 45, 53, 62, 63, 128, 512} {
+	for _, step := range [...]int{8, 16, 24, 31, 42, 45, 53, 62, 63, 128, 512} {
 		if s.High <= step {
 			wide.High = step
 			break

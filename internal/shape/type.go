@@ -22,6 +22,7 @@ const (
 	LooseJSON                        // JSON text that another program spelled, so equal values may differ as text
 	NarrowLong                       // a long that would fit an int, so that size does not tell the two apart
 	WholeDouble                      // a double that may equal an integer, or the other zero
+	Negative                         // a number or a date below zero, or -0.0
 )
 
 // Type describes a set of values. The zero Type describes none.
@@ -46,6 +47,9 @@ func Of(kinds ...value.Kind) *Type {
 	t := &Type{Kinds: value.SetOf(kinds...)}
 	for _, k := range kinds {
 		t.Span = t.Span.Union(ordinarySpan(k))
+	}
+	if t.Kinds.Meets(value.Numbers | value.SetOf(value.Date)) {
+		t.Traits |= Negative
 	}
 	if t.Kinds.Has(value.Long) {
 		t.Traits |= NarrowLong

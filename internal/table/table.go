@@ -18,6 +18,8 @@ type Table struct {
 	Columns    []Column    // the nth letter of a row's layout is the tag of the nth column
 	Indexes    []Index
 
+	// Plain is set for a table that has only its columns: no layouts and no overflow.
+	Plain bool
 	// Reconciled is set when another program has written rows, so that layouts may
 	// be absent or disagree with their cells. Shape covers the rows as they are read.
 	Reconciled bool
