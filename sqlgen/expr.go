@@ -157,6 +157,14 @@ func (e *Expr) Calls() string {
 // IsColumn reports whether e is just a column.
 func (e *Expr) IsColumn() bool { return e.form == columnForm }
 
+// ColumnName returns the name of the column that e is, or "".
+func (e *Expr) ColumnName() string {
+	if e.form != columnForm {
+		return ""
+	}
+	return e.text
+}
+
 // IsConstant reports whether e is just a literal or a parameter.
 func (e *Expr) IsConstant() bool { return e.form == literalForm || e.form == parameterForm }
 

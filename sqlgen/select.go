@@ -18,6 +18,9 @@ type Select struct {
 	Limit   *Expr
 	Offset  *Expr
 
+	// Keep prints the first column even if nothing uses it: the one that makes the query an aggregate.
+	Keep bool
+
 	// UnionAll follows this query with another, whose columns go by the same names.
 	UnionAll *Select
 }

@@ -48,6 +48,9 @@ func (u *usage) visitRelation(r *Relation) {
 		return
 	}
 	u.visitQuery(r.query, r.recursive)
+	if r.query.Keep {
+		u.visitColumn(r, r.query.Columns[0].Name)
+	}
 }
 
 func (u *usage) visit(e *Expr) {

@@ -1,0 +1,94 @@
+package translate
+
+import (
+	"github.com/agg2sql/agg2sql/internal/shape"
+	"github.com/agg2sql/agg2sql/internal/sqlfn"
+	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/agg2sql/agg2sql/sqlgen"
+)
+
+func typeOperators() map[string]operator {
+	return map[string]operator{
+		"$toBool": unary(func(b *builder, t term) term {
+			return b.choose(b.is(t, gaps), null(), b.boolean(b.truthy(t.only(^gaps))))
+		}),
+		"$toString": unary((*builder).toString),
+	}
+}
+
+// nullable returns a type with null added if some argument may be null or missing.
+func nullable(t *shape.Type, args ...term) *shape.Type {
+	for _, arg := range args {
+		if arg.Kinds.Meets(gaps) {
+			return t.With(value.Null)
+		}
+	}
+	return t
+}
+
+// conversion is how to convert the values of some kinds.
+type conversion struct {
+	from    value.Kinds
+	convert func(t term) *expr
+}
+
+// converted applies to t the conversion of its kind. It declines a kind that has none.
+func (b *builder) converted(t term, to *shape.Type, conversions ...conversion) term {
+	var known value.Kinds
+	for _, c := range conversions {
+		known |= c.from
+	}
+	if t = b.expect(t, known); t.Kinds.Within(gaps) {
+		return null()
+	}
+	cases, rest := []*expr{b.is(t, gaps), sqlgen.Null}, t.Kinds&^gaps
+	for _, c := range conversions {
+		if !rest.Meets(c.from) {
+			continue
+		}
+		if rest &^= c.from; rest != 0 {
+			cases = append(cases, b.among(t, c.from))
+		}
+		cases = append(cases, c.convert(t.only(c.from)))
+	}
+	return of(nullable(to, t), sqlgen.Case(cases...))
+}
+
+func unchanged(t term) *expr { return t.sql }
+
+func (b *builder) applied(f sqlfn.Function) func(term) *expr {
+	return func(t term) *expr { return b.Call(f, t.sql) }
+}
+
+func (b *builder) toString(t term) term {
+	return b.converted(t, shape.Of(value.String),
+		conversion{texts | objectIDs, unchanged},
+		conversion{value.Integers, b.applied(sqlfn.ToText)},
+		conversion{booleans, func(t term) *expr { return sqlgen.Case(t.sql, b.text("true"), b.text("false")) }},
+		conversion{dates, func(t term) *expr { return b.Call(sqlfn.DateText, b.inCalendar(t).sql) }},
+		conversion{doubles, b.doubleText},
+	)
+}
+
+func (b *builder) doubleText(t term) *expr {
+	// Past these sizes SQL puts the exponent elsewhere, or needs more digits than MongoDB.
+	const widest, finest = 53, -512
+	if t.Has(shape.Infinite) || t.Span.High > widest || t.Span.Low < finest {
+		return b.declineType(t, "SQL spells very large and very small doubles otherwise").sql
+	}
+	whole := b.Call(sqlfn.ToInteger, t.sql)
+	return sqlgen.Case(
+		sqlgen.And(truth(t.Has(shape.NegativeZero)), b.Call(sqlfn.IsNegativeZero, t.sql)), b.text("-0"),
+		sqlgen.And(truth(t.Has(shape.WholeDouble)), sqlgen.Infix(t.sql, "=", whole)), b.Call(sqlfn.ToText, whole),
+		b.Call(sqlfn.ShortestText, t.sql),
+	)
+}
+
+// inCalendar declines dates that may lie outside the years that SQL's date functions know.
+func (b *builder) inCalendar(t term) term {
+	const beforeYearZero, afterYear9999 = 46, 48
+	if t.Span.High >= afterYear9999 || t.Span.High >= beforeYearZero && t.Has(shape.Negative) {
+		b.declineType(t, "some may lie outside the years 0 to 9999")
+	}
+	return t
+}

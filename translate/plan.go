@@ -1,0 +1,115 @@
+// Package translate turns an aggregation pipeline into one SQL statement: a chain of
+// CTEs, one for each stage.
+//
+// What is known of the fields' types is what makes plain SQL exact. Where no SQL would
+// give MongoDB's answer for every value of those types, translation stops and says why.
+package translate
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+
+	"github.com/agg2sql/agg2sql/dialect"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
+	"github.com/agg2sql/agg2sql/internal/table"
+	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/agg2sql/agg2sql/sqlgen"
+)
+
+// Request is the runtime package's request for a [Plan].
+type Request struct {
+	Stages     []pipeline.Stage
+	Collection string // empty for a pipeline that makes its own documents
+	// Tables describes a collection, or returns nil if there is none. When Tables itself
+	// is nil, columns and their types are assumed from the pipeline's use of them.
+	Tables func(collection string) (*table.Table, error)
+}
+
+// Query is the SQL of a pipeline's first stages. It is immutable.
+type Query struct {
+	Stages  int   // how many stages the SQL covers
+	Decline error // why it covers no more, or nil; with no stages there is then no SQL
+
+	builder *builder
+	last    scope
+	query   *sqlgen.Select
+	reading *recordReading
+	assumed bool
+}
+
+// cut is a place where SQL could hand over to Go.
+type cut struct {
+	stages int
+	scope  scope
+}
+
+// Plan is the runtime package's entry: it translates as many leading stages as SQL runs exactly.
+func Plan(request Request) (*Query, error) {
+	b := &builder{Dialect: dialect.SQLite(), tables: request.Tables, guard: sqlgen.True, copies: 1, variables: map[*pipeline.Variable]term{}}
+	q := &Query{builder: b, assumed: request.Tables == nil}
+	if q.assumed {
+		b.tables = assumedTables(request)
+	}
+	stages := request.Stages
+	cuts := []cut{{0, b.collection(request.Collection)}}
+	for last := cuts[0]; last.stages < len(stages) && q.Decline == nil; last = cuts[len(cuts)-1] {
+		out, taken := b.step(last.scope, stages[last.stages:])
+		if q.Decline = b.takeDecline(stages[last.stages]); q.Decline == nil {
+			cuts = append(cuts, cut{last.stages + taken, out})
+		}
+	}
+	for _, c := range slices.Backward(cuts) {
+		if c.stages == 0 && q.Decline != nil {
+			break
+		}
+		q.query, q.reading = b.output(c.scope, pipeline.Reads(stages[c.stages:]))
+		var producer pipeline.Stage
+		if c.stages > 0 {
+			producer = stages[c.stages-1]
+		}
+		reason := b.takeDecline(producer)
+		if reason == nil {
+			q.Stages, q.last = c.stages, c.scope
+			break
+		}
+		q.Decline = reason
+	}
+	return q, b.failed
+}
+
+// takeDecline returns and forgets the reason for declining, if there is one.
+func (b *builder) takeDecline(stage pipeline.Stage) error {
+	reason, found := errors.AsType[*declined](b.declined)
+	if b.declined = nil; !found {
+		return nil
+	}
+	reason.stage = stage
+	return reason
+}
+
+func (q *Query) hasSQL() bool { return q.last.doc != nil }
+
+// Bound returns the statement to run, with its values as arguments.
+func (q *Query) Bound() (sql string, args []value.Value, err error) {
+	if !q.hasSQL() {
+		return "", nil, q.Decline
+	}
+	statement, err := q.query.Print(sqlgen.Style{Quote: q.builder.Quote, Bind: true})
+	for _, arg := range statement.Args {
+		native, _ := arg.(value.Value) // the only type that is ever bound
+		args = append(args, native)
+	}
+	return statement.Text, args, err
+}
+
+// Printed returns the statement for people and for other programs: values are written
+// out, and a comment says what it relies on.
+func (q *Query) Printed() (string, error) {
+	if !q.hasSQL() {
+		return "", q.Decline
+	}
+	b := *q.builder
+	statement, err := b.presentation(q.last).Print(sqlgen.Style{Quote: b.Quote})
+	return b.header(statement, q.assumed) + statement.Text + ";\n", cmp.Or(b.declined, err)
+}
