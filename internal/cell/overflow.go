@@ -27,7 +27,8 @@ func (e *Encoder) EncodeOverflow(overflow Overflow) value.Value {
 	if len(overflow.Fields) == 0 && len(overflow.Order) == 0 {
 		return value.OfNull()
 	}
-	out := append(e.buffer, '{')
+	out := e.buffer
+	out = append(out, '{')
 	if len(overflow.Order) > 0 {
 		out = append(out, `"`+orderKey+`":[`...)
 		for _, position := range overflow.Order {

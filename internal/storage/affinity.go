@@ -31,7 +31,7 @@ func affinityOf(declaredType string) affinity {
 		return textAffinity
 	case has("blob"), declaredType == "":
 		return noAffinity
-	case has("real"), has("floa"), has("doub"):
+	case has("real"), has("floa"), has("doub"): //nolint:misspell // SQLite looks for these four letters
 		return realAffinity
 	default:
 		return numericAffinity

@@ -47,7 +47,7 @@ func (s *Store) connect(ctx context.Context, create bool) (*connection, error) {
 	c, err := s.open(ctx, s.path, sqlite.Options{Create: create})
 	// Reading in WAL mode takes side files. Where we may not make them and there are
 	// none, nobody is writing, and the file alone is the whole database.
-	if !create && sqlite.HasCode(err, sqlite.ReadOnly) && isAbsent(s.path+"-wal") {
+	if !create && sqlite.HasCode(err, sqlite.ReadOnly) && isAbsent(s.path+"-wal") && isAbsent(s.path+"-journal") {
 		c, err = s.open(ctx, s.path, sqlite.Options{Immutable: true})
 	}
 	if err != nil {

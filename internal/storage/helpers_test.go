@@ -150,3 +150,11 @@ func failsWith(t testing.TB, err error, code int, part string) {
 }
 
 var background = context.Background()
+
+func read(t testing.TB, s *Store) *Snapshot {
+	t.Helper()
+	snapshot, err := s.Read(background)
+	must(t, err)
+	t.Cleanup(func() { must(t, snapshot.Close()) })
+	return snapshot
+}

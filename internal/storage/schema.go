@@ -84,14 +84,17 @@ func (s *schema) column(name string) *schemaColumn {
 // isOurs is false when another program has dropped the table, or put its own in its place.
 func (s *schema) isOurs() bool { return s.column(table.LayoutColumn) != nil }
 
-// The statements that our triggers watch. A DELETE cannot make a shape understate.
+// The statements that our triggers watch.
 const (
 	onInsert = "INSERT"
 	onUpdate = "UPDATE"
+	onDelete = "DELETE"
 )
 
+var allEvents = []string{onInsert, onUpdate, onDelete}
+
 func (s *schema) hasOurTriggers() bool {
-	return slices.Contains(s.triggers, triggerName(s.name, onInsert)) && slices.Contains(s.triggers, triggerName(s.name, onUpdate))
+	return !slices.ContainsFunc(allEvents, func(event string) bool { return !slices.Contains(s.triggers, triggerName(s.name, event)) })
 }
 
 func (s *schema) hasOtherTriggers() bool {
@@ -140,8 +143,14 @@ func dropTrigger(t *table.Table, event string) string {
 	return "DROP TRIGGER IF EXISTS " + sqlite.QuoteName(triggerName(t.Name, event))
 }
 
+// createTrigger counts the writes that may make the stored shape understate. A DELETE
+// cannot, but a survey made after it would be wrong for a snapshot taken before.
 func createTrigger(t *table.Table, event string) string {
+	change := "stamp = random()"
+	if event != onDelete {
+		change += ", foreign_writes = foreign_writes + 1"
+	}
 	return fmt.Sprintf(`CREATE TRIGGER %s AFTER %s ON %s BEGIN
-  UPDATE _agg2sql_stamps SET stamp = random(), foreign_writes = foreign_writes + 1 WHERE collection = '%s';
-END`, sqlite.QuoteName(triggerName(t.Name, event)), event, sqlite.QuoteName(t.Name), strings.ReplaceAll(t.Collection, "'", "''"))
+  UPDATE _agg2sql_stamps SET %s WHERE collection = '%s';
+END`, sqlite.QuoteName(triggerName(t.Name, event)), event, sqlite.QuoteName(t.Name), change, strings.ReplaceAll(t.Collection, "'", "''"))
 }

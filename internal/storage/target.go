@@ -70,14 +70,14 @@ func (t *target) startNew(ctx context.Context, collection string) error {
 	if err != nil {
 		return err
 	}
-	return t.unwatch(ctx, onInsert, onUpdate)
+	return t.unwatch(ctx, allEvents...)
 }
 
 func (t *target) resume(ctx context.Context) (err error) {
 	t.table, t.built, t.counted = editable(t.before.table), len(t.before.table.Columns), t.before.stamp.foreignWrites
 	watched := t.before.isWatched()
 	if !watched {
-		if err := t.unwatch(ctx, onInsert, onUpdate); err != nil {
+		if err := t.unwatch(ctx, allEvents...); err != nil {
 			return err
 		}
 	}

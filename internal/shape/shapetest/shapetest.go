@@ -17,7 +17,7 @@ func Covers(t *shape.Type, v value.Value) error {
 	if !t.Kinds.Has(v.Kind()) {
 		return fmt.Errorf("%s is not %s", v.Describe(), t)
 	}
-	if lacking := traitsOf(v) &^ t.Traits; lacking != 0 {
+	if lacking := (traitsOf(v) | signOf(v)) &^ t.Traits; lacking != 0 {
 		return fmt.Errorf("%s needs the traits %b", v.Describe(), lacking)
 	}
 	if !spans(t.Span, v) {
@@ -75,6 +75,13 @@ func traitsOf(v value.Value) shape.Traits {
 	default:
 		return 0
 	}
+}
+
+func signOf(v value.Value) shape.Traits {
+	if v.Int64() < 0 || v.Kind() == value.Double && math.Signbit(v.Float64()) {
+		return shape.Negative
+	}
+	return 0
 }
 
 func spans(span shape.Span, v value.Value) bool {
