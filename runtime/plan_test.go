@@ -19,7 +19,7 @@ func TestWhatPassesALimitOfSQLiteRunsInGo(t *testing.T) {
 	const pastTheColumnLimit = 2100
 	var fields bson.D
 	for i := range pastTheColumnLimit {
-		fields = append(fields, bson.E{Key: fmt.Sprint("f", i), Value: "$_id"})
+		fields = append(fields, bson.E{Key: fmt.Sprint("f", i), Value: d("$eq", bson.A{"$_id", i})})
 	}
 	c, pipeline := collectionOf(t, `{_id: 1}`), bson.A{d("$set", fields)}
 	same(t, 1+pastTheColumnLimit, len(results[bson.D](t, c, pipeline)[0]))

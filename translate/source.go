@@ -18,6 +18,9 @@ func (b *builder) collection(name string) scope {
 	if t == nil || t.Shape.Kinds == 0 {
 		return nothing()
 	}
+	if t.ScanOnly {
+		b.decline("another program has left values in %q that SQL would misread", name)
+	}
 	if !slices.Contains(b.read, t) {
 		b.read = append(b.read, t)
 	}
