@@ -33,9 +33,13 @@ var operators = map[string]operator{}
 // The map is filled here because some operators compile expressions themselves.
 func init() {
 	for _, family := range []map[string]operator{
+		arrayOperators(),
 		booleanOperators(),
 		comparisonOperators(),
 		conditionalOperators(),
+		objectOperators(),
+		setOperators(),
+		statisticOperators(),
 		typeOperators(),
 		variableOperators(),
 	} {

@@ -90,6 +90,12 @@ func (c *compiler) step(step pipeline.Step, following []pipeline.Stage) (transfo
 		return limit(step.N), nil
 	case *pipeline.Count:
 		return count(step.Field), nil
+	case *pipeline.Group:
+		return c.group(step)
+	case *pipeline.Unwind:
+		return c.unwind(step), nil
+	case *pipeline.Sample:
+		return sample(step.N), nil
 	case *pipeline.Window:
 		return c.window(step)
 	}

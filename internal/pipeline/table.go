@@ -71,11 +71,16 @@ func families() []family {
 	return []family{
 		{"Stages", StageRole, stageOperators()},
 		{"Query operators", QueryRole, queryOperators()},
+		{"Array", ExpressionRole, arrayOperators()},
 		{"Boolean", ExpressionRole, booleanOperators()},
 		{"Comparison", ExpressionRole, comparisonOperators()},
 		{"Conditional", ExpressionRole, conditionalOperators()},
+		{"Object", ExpressionRole, objectOperators()},
+		{"Set", ExpressionRole, setOperators()},
+		{"Statistics", ExpressionRole, statisticOperators()},
 		{"Type", ExpressionRole, typeOperators()},
 		{"Variable", ExpressionRole, variableOperators()},
+		{"Accumulators", AccumulatorRole, accumulatorOperators()},
 		{"Window functions", WindowRole, windowOperators()},
 	}
 }
@@ -86,14 +91,17 @@ func stageOperators() []Operator {
 		{Name: "$count", stage: one((*parser).count)},
 		{Name: "$documents", stage: one((*parser).documents)},
 		{Name: "$fill", stage: (*parser).fill},
+		{Name: "$group", stage: one(func(p *parser, spec value.Value) (*Group, error) { return p.group(spec, "_id") })},
 		{Name: "$limit", stage: one((*parser).limit)},
 		{Name: "$match", stage: one((*parser).match)},
 		{Name: "$project", stage: one((*parser).project)},
+		{Name: "$sample", stage: one((*parser).sample)},
 		{Name: "$set", stage: one((*parser).addFields)},
 		{Name: "$setWindowFields", stage: one((*parser).setWindowFields)},
 		{Name: "$skip", stage: one((*parser).skip)},
 		{Name: "$sort", stage: one((*parser).sort)},
 		{Name: "$unset", stage: one((*parser).unset)},
+		{Name: "$unwind", stage: one((*parser).unwind)},
 	}
 }
 

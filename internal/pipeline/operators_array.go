@@ -1,0 +1,17 @@
+package pipeline
+
+func arrayOperators() []Operator {
+	twoOrThree := counted(2, 3, codeArgumentCountRange, "2 or 3 arguments")
+	return []Operator{
+		{Name: "$arrayElemAt", syntax: exactly(2)},
+		{Name: "$concatArrays", syntax: anyNumber},
+		{Name: "$first", syntax: exactly(1)},
+		{Name: "$in", syntax: exactly(2)},
+		{Name: "$isArray", syntax: exactly(1)},
+		{Name: "$last", syntax: exactly(1)},
+		{Name: "$range", syntax: twoOrThree},
+		{Name: "$reverseArray", syntax: exactly(1)},
+		{Name: "$size", syntax: exactly(1)},
+		{Name: "$slice", syntax: twoOrThree},
+	}
+}

@@ -1,0 +1,7 @@
+package pipeline
+
+func objectOperators() []Operator {
+	return []Operator{
+		{Name: "$mergeObjects", syntax: anyNumber},
+	}
+}
