@@ -8,12 +8,14 @@ import (
 
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/value"
+	"go.mongodb.org/mongo-driver/v2/bson"
 )
 
 func typeOperators() map[string]operator {
 	return map[string]operator{
-		"$toBool":   unary(orNull(func(v value.Value) (value.Value, error) { return value.OfBool(v.Truthy()), nil })),
-		"$toString": unary(orNull(toString)),
+		"$toBool":     unary(orNull(func(v value.Value) (value.Value, error) { return value.OfBool(v.Truthy()), nil })),
+		"$toObjectId": unary(orNull(toObjectID)),
+		"$toString":   unary(orNull(toString)),
 	}
 }
 
@@ -49,4 +51,14 @@ func formatDouble(f float64) string {
 		return strconv.FormatFloat(f, 'e', -1, 64)
 	}
 	return strconv.FormatFloat(f, 'f', -1, 64)
+}
+
+func toObjectID(v value.Value) (value.Value, error) {
+	if v.Kind() == value.ObjectID {
+		return v, nil
+	}
+	if id, err := bson.ObjectIDFromHex(v.Text()); err == nil && v.Kind() == value.String {
+		return value.OfObjectID(id), nil
+	}
+	return v, fault.New(fault.ConversionFailure, "expected 24 hexadecimal digits, found %s", v.Describe())
 }

@@ -34,12 +34,14 @@ var operators = map[string]operator{}
 func init() {
 	for _, family := range []map[string]operator{
 		arrayOperators(),
+		arithmeticOperators(),
 		booleanOperators(),
 		comparisonOperators(),
 		conditionalOperators(),
 		objectOperators(),
 		setOperators(),
 		statisticOperators(),
+		stringOperators(),
 		typeOperators(),
 		variableOperators(),
 	} {

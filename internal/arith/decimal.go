@@ -33,6 +33,14 @@ func ToDecimal(v value.Value) *apd.Decimal {
 	return d
 }
 
+// ToDecimal34 converts a number with as many of a double's digits as a decimal holds.
+func ToDecimal34(v value.Value) *apd.Decimal {
+	if v.Kind() == value.Double {
+		v = Pack(v.BigDecimal())
+	}
+	return v.BigDecimal()
+}
+
 func inDecimal(operation func(result, a, b *apd.Decimal) (apd.Condition, error), a, b value.Value) value.Value {
 	var result apd.Decimal
 	if _, err := operation(&result, ToDecimal(a), ToDecimal(b)); err != nil {
@@ -47,26 +55,50 @@ func quotient(result, a, b *apd.Decimal) (apd.Condition, error) {
 	if result.Form != apd.Finite || condition.Inexact() || b.Form != apd.Finite {
 		return condition, err
 	}
-	ten := apd.NewBigInt(10)
-	for preferred := a.Exponent - b.Exponent; result.Exponent < preferred; result.Exponent++ {
-		var shorter, digit apd.BigInt
-		if shorter.QuoRem(&result.Coeff, ten, &digit); digit.Sign() != 0 {
-			break
-		}
-		result.Coeff.Set(&shorter)
-	}
+	trimZeros(result, a.Exponent-b.Exponent)
 	return condition, err
 }
 
-// Pack encodes a decimal of at most 34 digits, moving an exponent that is out of range
-// into the coefficient.
-func Pack(d *apd.Decimal) value.Value {
-	if d.Form == apd.Finite && d.Exponent > maxDecimalExponent {
-		var scale apd.BigInt
-		scale.Exp(apd.NewBigInt(10), apd.NewBigInt(int64(d.Exponent-maxDecimalExponent)), nil)
-		d.Coeff.Mul(&d.Coeff, &scale)
-		d.Exponent = maxDecimalExponent
+func powerOfTen(n int32) *apd.BigInt {
+	return new(apd.BigInt).Exp(apd.NewBigInt(10), apd.NewBigInt(int64(n)), nil)
+}
+
+// trimZeros drops trailing zeros until the exponent is the preferred one.
+func trimZeros(d *apd.Decimal, preferred int32) {
+	if d.IsZero() {
+		d.Exponent = preferred
 	}
-	d.Exponent = max(d.Exponent, minDecimalExponent)
+	for ten := apd.NewBigInt(10); d.Exponent < preferred; d.Exponent++ {
+		var shorter, digit apd.BigInt
+		if shorter.QuoRem(&d.Coeff, ten, &digit); digit.Sign() != 0 {
+			break
+		}
+		d.Coeff.Set(&shorter)
+	}
+}
+
+// padZeros adds trailing zeros up to 34 digits.
+func padZeros(d *apd.Decimal) {
+	if lacking := int32(decimalDigits - d.NumDigits()); lacking > 0 && d.Form == apd.Finite {
+		d.Coeff.Mul(&d.Coeff, powerOfTen(lacking))
+		d.Exponent -= lacking
+	}
+}
+
+// Pack rounds d, in place, to the nearest decimal128 and encodes it.
+func Pack(d *apd.Decimal) value.Value {
+	if d.Form != apd.Finite {
+		return value.PackDecimal(d)
+	}
+	if d.IsZero() {
+		d.Exponent = min(max(d.Exponent, minDecimalExponent), maxDecimalExponent)
+	}
+	// Rounding up can carry into a 35th digit, which a second pass drops.
+	for d.NumDigits() > decimalDigits || d.Exponent < minDecimalExponent {
+		quantize(d, max(d.Exponent+int32(d.NumDigits())-decimalDigits, minDecimalExponent), apd.RoundHalfEven)
+	}
+	if d.Exponent > maxDecimalExponent && !quantize(d, maxDecimalExponent, apd.RoundHalfEven) {
+		d.Form = apd.Infinite
+	}
 	return value.PackDecimal(d)
 }

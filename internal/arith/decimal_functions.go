@@ -1,0 +1,157 @@
+package arith
+
+import (
+	"math"
+
+	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/cockroachdb/apd/v3"
+)
+
+// working has digits and range to spare, for a result that is then rounded to decimal128.
+var working = &apd.Context{
+	Precision:   2*decimalDigits + 4,
+	MaxExponent: apd.MaxExponent,
+	MinExponent: apd.MinExponent,
+	Rounding:    apd.RoundHalfEven,
+}
+
+type decimalFunction func(result, x *apd.Decimal) (apd.Condition, error)
+
+func inexact(v value.Value, ofDouble func(float64) float64, ofDecimal decimalFunction) value.Value {
+	if v.Kind() != value.Decimal {
+		return value.OfDouble(ofDouble(v.Float64()))
+	}
+	var result apd.Decimal
+	if _, err := ofDecimal(&result, v.BigDecimal()); err != nil {
+		result.Form = apd.NaN
+	}
+	return Pack(&result)
+}
+
+// remainder is exact however large the quotient is.
+func remainder(result, a, b *apd.Decimal) (apd.Condition, error) {
+	return working.WithPrecision(maxDecimalExponent-minDecimalExponent+2*decimalDigits).Rem(result, a, b)
+}
+
+func sqrtDecimal(result, x *apd.Decimal) (apd.Condition, error) {
+	preferred := x.Exponent >> 1
+	if x.IsZero() {
+		result.Set(x).Exponent = preferred
+		return 0, nil
+	}
+	if x.Form != apd.Finite || x.Negative {
+		return decimal128.Sqrt(result, x)
+	}
+	// The whole root of a coefficient this long has more digits than are kept.
+	result.Exponent = preferred - decimalDigits - 1
+	var scaled, square apd.BigInt
+	scaled.Mul(&x.Coeff, powerOfTen(x.Exponent-2*result.Exponent))
+	result.Coeff.Sqrt(&scaled)
+	if square.Mul(&result.Coeff, &result.Coeff).Cmp(&scaled) == 0 {
+		trimZeros(result, preferred)
+		return 0, nil
+	}
+	// A last digit that is not zero stands for the rest, so that it never looks like a tie.
+	result.Coeff.Mul(&result.Coeff, powerOfTen(1)).Add(&result.Coeff, apd.NewBigInt(1))
+	result.Exponent--
+	return decimal128.Round(result, result)
+}
+
+// decimalExpLimit is beyond the logarithm of any decimal.
+const decimalExpLimit = 14300
+
+func expDecimal(result, x *apd.Decimal) (apd.Condition, error) {
+	estimate, _ := x.Float64() // an infinity if out of range, and that is wanted
+	switch {
+	case x.Form != apd.Finite || x.IsZero():
+		return decimal128.Exp(result, x)
+	case estimate > decimalExpLimit:
+		result.Form = apd.Infinite
+		return 0, nil
+	case estimate < -decimalExpLimit:
+		result.SetFinite(0, minDecimalExponent)
+		return 0, nil
+	}
+	// e^x is 10^k × e^(x - k ln 10), which keeps the series short.
+	k := int64(estimate / math.Ln10)
+	steps := apd.MakeErrDecimal(working)
+	var rest apd.Decimal
+	steps.Ln(&rest, apd.New(10, 0))
+	steps.Mul(&rest, &rest, apd.New(k, 0))
+	steps.Sub(&rest, x, &rest)
+	steps.Exp(result, &rest)
+	result.Exponent += int32(k)
+	padZeros(result)
+	return steps.Flags, steps.Err()
+}
+
+func lnDecimal(result, x *apd.Decimal) (apd.Condition, error) {
+	condition, err := working.Ln(result, x)
+	if err != nil {
+		return condition, err
+	}
+	return decimal128.Round(result, result)
+}
+
+func log10Decimal(result, x *apd.Decimal) (apd.Condition, error) {
+	if x.Form == apd.Finite && x.Sign() > 0 {
+		if reduced, _ := new(apd.Decimal).Reduce(x); reduced.Coeff.Cmp(apd.NewBigInt(1)) == 0 {
+			result.SetInt64(int64(reduced.Exponent))
+			return 0, nil
+		}
+	}
+	return working.Log10(result, x)
+}
+
+func logDecimal(result, x, base *apd.Decimal) (apd.Condition, error) {
+	var numerator, denominator apd.Decimal
+	if condition, err := lnDecimal(&numerator, x); err != nil {
+		return condition, err
+	}
+	if condition, err := lnDecimal(&denominator, base); err != nil {
+		return condition, err
+	}
+	return quotient(result, &numerator, &denominator)
+}
+
+func powDecimal(result, x, y *apd.Decimal) (apd.Condition, error) {
+	one := apd.New(1, 0)
+	size := new(apd.Decimal).Abs(x)
+	isUnit := x.Form == apd.Finite && size.Cmp(one) == 0
+	whole, odd := parity(y)
+	var condition apd.Condition
+	var err error
+	switch {
+	case y.IsZero() || isUnit && (!x.Negative || whole || y.Form == apd.Infinite):
+		result.Set(one)
+	case x.Form == apd.NaN || y.Form == apd.NaN || x.Form == apd.Finite && x.Sign() < 0 && y.Form == apd.Finite && !whole:
+		result.Form = apd.NaN
+	case x.IsZero() || x.Form == apd.Infinite || y.Form == apd.Infinite:
+		if (size.Cmp(one) > 0) != y.Negative {
+			result.Form = apd.Infinite
+		}
+	default:
+		condition, err = positivePower(result, size, y)
+	}
+	result.Negative = x.Negative && odd
+	return condition, err
+}
+
+func positivePower(result, x, y *apd.Decimal) (apd.Condition, error) {
+	steps := apd.MakeErrDecimal(working)
+	var logarithm apd.Decimal
+	steps.Ln(&logarithm, x)
+	steps.Mul(&logarithm, &logarithm, y)
+	if err := steps.Err(); err != nil {
+		return steps.Flags, err
+	}
+	return expDecimal(result, &logarithm)
+}
+
+func parity(d *apd.Decimal) (whole, odd bool) {
+	if d.Form != apd.Finite {
+		return false, false
+	}
+	reduced, _ := new(apd.Decimal).Reduce(d)
+	return reduced.Exponent >= 0, reduced.Exponent == 0 && reduced.Coeff.Bit(0) == 1
+}

@@ -1,0 +1,7 @@
+package pipeline
+
+func stringOperators() []Operator {
+	return []Operator{
+		{Name: "$concat", syntax: anyNumber},
+	}
+}
