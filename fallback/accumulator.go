@@ -70,7 +70,7 @@ func countDocuments(c call) (accumulation, error) {
 
 func statisticOperators() map[string]operator {
 	return map[string]operator{
-		"$avg":        overArguments[average],
+		"$avg":        overArguments[argumentAverage],
 		"$max":        overArguments[greatest],
 		"$min":        overArguments[least],
 		"$stdDevPop":  overArguments[populationDeviation],
@@ -104,6 +104,11 @@ func overArguments[T any, A accumulatorOf[T]](c call) (evaluator, error) {
 	}, nil
 }
 
+// The linter does not see that these meet the interface through a type parameter.
+var _ = []accumulator{
+	&total{}, &argumentAverage{}, &populationDeviation{}, &firstSeen{}, &lastSeen{}, &least{}, &greatest{}, &pushed{}, &distinct{},
+}
+
 type total struct{ sum arith.Sum }
 
 func (t *total) add(v value.Value) error {
@@ -116,6 +121,15 @@ func (t *total) result() value.Value { return t.sum.Total() }
 type average struct{ total }
 
 func (a *average) result() value.Value { return a.sum.Mean() }
+
+type argumentAverage struct{ mean arith.ArgumentMean }
+
+func (a *argumentAverage) add(v value.Value) error {
+	a.mean.Add(v)
+	return nil
+}
+
+func (a *argumentAverage) result() value.Value { return a.mean.Value() }
 
 type populationDeviation struct{ deviation arith.Deviation }
 

@@ -74,7 +74,7 @@ func itemAt(list, index value.Value) (value.Value, error) {
 const codeConcatNonArray = 28664
 
 func concatArrays(c call) (evaluator, error) {
-	return overArrays(c, codeConcatNonArray, func(arrays [][]value.Value) ([]value.Value, error) {
+	return overArrays(c, positionsBelow(len(c.args)), codeConcatNonArray, func(arrays [][]value.Value) ([]value.Value, error) {
 		var length int64
 		for _, items := range arrays {
 			length += int64(len(items))
@@ -86,12 +86,21 @@ func concatArrays(c call) (evaluator, error) {
 	}), nil
 }
 
-// overArrays combines any number of arrays. It gives null on reaching a nullish argument.
-func overArrays(c call, notArray int, combine func(arrays [][]value.Value) ([]value.Value, error)) evaluator {
+func positionsBelow(n int) []int {
+	positions := make([]int, n)
+	for i := range positions {
+		positions[i] = i
+	}
+	return positions
+}
+
+// overArrays combines any number of arrays, which it evaluates in the given order. It gives
+// null on reaching a nullish argument.
+func overArrays(c call, order []int, notArray int, combine func(arrays [][]value.Value) ([]value.Value, error)) evaluator {
 	arrays := make([][]value.Value, len(c.args))
 	return func(doc value.Document) (value.Value, error) {
-		for i, arg := range c.args {
-			v, err := arg(doc)
+		for _, i := range order {
+			v, err := c.args[i](doc)
 			if err != nil || v.IsNullish() {
 				return value.OfNull(), err
 			}

@@ -1,6 +1,7 @@
 package fallback
 
 import (
+	"errors"
 	"io"
 	"slices"
 
@@ -20,15 +21,32 @@ func (c *compiler) group(step *pipeline.Group) (transform, error) {
 		err := input.Each(func(doc value.Document) error {
 			v, err := key(doc)
 			if err != nil {
-				return fault.InField(err, step.KeyName)
+				return withGroupCode(fault.InField(err, step.KeyName))
 			}
-			return table.add(v.OrNull(), doc)
+			return withGroupCode(table.add(v.OrNull(), doc))
 		})
 		if err != nil {
 			return nil, err
 		}
 		return table.sorted(step.KeyName), nil
 	}), err
+}
+
+const (
+	codeGroupDivideByZero = 4848401
+	codeGroupModByZero    = 4848403
+)
+
+// withGroupCode renumbers an error as MongoDB does, which runs $group in another engine.
+func withGroupCode(err error) error {
+	switch e, coded := errors.AsType[*fault.Error](err); {
+	case !coded:
+	case e.Operator == "$divide" && e.Code == fault.BadValue:
+		e.Code = codeGroupDivideByZero
+	case e.Code == codeModByZero:
+		e.Code = codeGroupModByZero
+	}
+	return err
 }
 
 // groupField is a field that is computed for each group.
@@ -85,10 +103,7 @@ func (t *groupTable) add(key value.Value, doc value.Document) error {
 // sorted gives a document for each group, in the order of the keys.
 func (t *groupTable) sorted(keyName string) value.Stream {
 	keys := t.keys.Items()
-	positions := make([]int, len(keys))
-	for i := range positions {
-		positions[i] = i
-	}
+	positions := positionsBelow(len(keys))
 	slices.SortFunc(positions, func(a, b int) int { return value.Compare(keys[a], keys[b]) })
 	var doc value.Document
 	return func() (value.Document, error) {

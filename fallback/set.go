@@ -19,10 +19,7 @@ const (
 	codeSetIntersection     = 17047
 	codeSetDifferenceFirst  = 17048
 	codeSetDifferenceSecond = 17049
-
-	// MongoDB has other codes when the second argument is a constant.
-	codeConstantSubsetFirst  = 17310
-	codeConstantSubsetSecond = 17311
+	codeSetIsSubsetConstant = 17311
 )
 
 func setOperators() map[string]operator {
@@ -59,6 +56,20 @@ func (c call) setMakers() []func(items []value.Value) *value.Set {
 		makers[i] = c.setMaker(i)
 	}
 	return makers
+}
+
+// constantsLast is the order in which MongoDB evaluates arguments that commute. It decides
+// whether a null or an argument of the wrong type is met first.
+func (c call) constantsLast() []int {
+	var varying, constants []int
+	for i, arg := range c.tree.Args {
+		if _, isConstant := pipeline.ConstantOf(arg); isConstant {
+			constants = append(constants, i)
+		} else {
+			varying = append(varying, i)
+		}
+	}
+	return append(varying, constants...)
 }
 
 func allElementsTrue(v value.Value) (value.Value, error) {
@@ -115,7 +126,7 @@ func holdsAll(set *value.Set, items []value.Value) bool {
 
 func setIntersection(c call) (evaluator, error) {
 	setOf := c.setMakers()
-	return overArrays(c, codeSetIntersection, func(arrays [][]value.Value) (common []value.Value, _ error) {
+	return overArrays(c, c.constantsLast(), codeSetIntersection, func(arrays [][]value.Value) (common []value.Value, _ error) {
 		for i, items := range arrays {
 			if set := setOf[i](items); i == 0 {
 				common = slices.Clone(set.Items())
@@ -129,21 +140,19 @@ func setIntersection(c call) (evaluator, error) {
 
 func setIsSubset(c call) (evaluator, error) {
 	setOf := c.setMaker(1)
-	firstCode := codeSetIsSubsetFirst
 	_, firstIsConstant := pipeline.ConstantOf(c.tree.Args[0])
 	if second, isConstant := pipeline.ConstantOf(c.tree.Args[1]); isConstant && !firstIsConstant {
-		if err := checkArray(second, codeConstantSubsetSecond); err != nil {
+		if err := checkArray(second, codeSetIsSubsetConstant); err != nil {
 			return nil, err
 		}
-		firstCode = codeConstantSubsetFirst
 	}
 	return binary(func(a, b value.Value) (value.Value, error) {
-		return value.OfBool(holdsAll(setOf(b.Array()), a.Array())), cmp.Or(checkArray(a, firstCode), checkArray(b, codeSetIsSubsetSecond))
+		return value.OfBool(holdsAll(setOf(b.Array()), a.Array())), cmp.Or(checkArray(a, codeSetIsSubsetFirst), checkArray(b, codeSetIsSubsetSecond))
 	})(c)
 }
 
 func setUnion(c call) (evaluator, error) {
-	return overArrays(c, codeSetUnion, func(arrays [][]value.Value) ([]value.Value, error) {
+	return overArrays(c, c.constantsLast(), codeSetUnion, func(arrays [][]value.Value) ([]value.Value, error) {
 		var all value.Set
 		for _, items := range arrays {
 			for _, item := range items {

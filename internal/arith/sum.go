@@ -70,6 +70,38 @@ func (s *Sum) binary() compensated {
 	return total
 }
 
+// ArgumentMean is the average that the expression $avg gives. Unlike the accumulator, that
+// totals longs in a pair of doubles and reads only the greater, so it loses a small total
+// that is left when huge longs cancel. The zero ArgumentMean is empty.
+type ArgumentMean struct {
+	sum             Sum
+	greater, lesser float64
+}
+
+// Add adds a number, and ignores any other value.
+func (m *ArgumentMean) Add(v value.Value) {
+	m.sum.Add(v)
+	if !v.Is(value.Integers) {
+		return
+	}
+	low := v.Int64() % (1 << 32)
+	for _, part := range [...]int64{low, v.Int64() - low} {
+		carried := compensated{rounded: float64(part)}
+		carried.add(m.lesser)
+		total := compensated{m.greater, carried.lost}
+		total.add(carried.rounded)
+		m.greater, m.lesser = total.rounded, total.lost
+	}
+}
+
+// Value returns the average as a double or a decimal, or null if no number was added.
+func (m *ArgumentMean) Value() value.Value {
+	if m.sum.widest == value.Long {
+		return value.OfDouble(m.greater / float64(m.sum.count))
+	}
+	return m.sum.Mean()
+}
+
 type int128 struct {
 	high int64
 	low  uint64

@@ -81,6 +81,11 @@ func (p *parser) groupKey(spec value.Value) (Expr, error) {
 			return nil, fault.New(codeGroupKeyIncludes, "a key cannot include fields as $project does; write %q in place of %s", "$"+field.Name, field.Value)
 		}
 	}
+	// MongoDB groups by the member of an object that has only one, so there too missing is null.
+	if members := spec.Document(); len(members) == 1 {
+		orNull := value.Document{{Name: "$ifNull", Value: value.OfArray([]value.Value{members[0].Value, value.OfNull()})}}
+		return p.object(value.Document{{Name: members[0].Name, Value: value.OfDocument(orNull)}})
+	}
 	return p.expression(spec)
 }
 

@@ -3,6 +3,7 @@ package pipeline
 import (
 	"math"
 
+	"github.com/agg2sql/agg2sql/internal/arith"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -40,12 +41,15 @@ func (*parser) sample(spec value.Value) (*Sample, error) {
 
 // sampleSize cuts the fraction off a double, but rounds a decimal, as MongoDB does.
 func sampleSize(size value.Value) int64 {
-	if size.Kind() == value.Decimal {
-		size = value.OfDouble(math.RoundToEven(size.Float64()))
-	}
 	n, fits := size.Truncated()
-	if !fits && size.Float64() > 0 {
+	if !fits && size.Float64() > 0 || n == math.MaxInt64 {
 		return math.MaxInt64
+	}
+	if fits && size.Kind() == value.Decimal {
+		pastHalf := value.Compare(arith.Subtract(size, value.OfLong(n)), value.OfDouble(0.5))
+		if pastHalf > 0 || pastHalf == 0 && n%2 == 1 {
+			n++
+		}
 	}
 	return n
 }
