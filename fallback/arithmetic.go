@@ -3,6 +3,7 @@ package fallback
 import (
 	"github.com/agg2sql/agg2sql/internal/arith"
 	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -121,7 +122,7 @@ func divide(a, b value.Value) (value.Value, error) {
 }
 
 const (
-	codeModByZero        = 16610
+	codeModByZero        = pipeline.CodeModByZero
 	codeModNotNumber     = 16611
 	codeDecimalModByZero = 5733415
 )

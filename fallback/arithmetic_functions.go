@@ -56,7 +56,7 @@ func absolute(v value.Value) (value.Value, error) {
 const codeSqrtNegative = 28714
 
 func squareRoot(v value.Value) (value.Value, error) {
-	if !v.IsNaN() && arith.Sign(v) < 0 {
+	if arith.Sign(v) < 0 {
 		return v, fault.New(codeSqrtNegative, "expected a number that is not negative, found %s", v)
 	}
 	return arith.Sqrt(v), nil
@@ -86,9 +86,9 @@ func ofPositive(code int, apply func(v value.Value) value.Value) func(value.Valu
 
 func logarithm(v, base value.Value) (value.Value, error) {
 	switch {
-	case !v.IsNaN() && arith.Sign(v) <= 0:
+	case arith.Sign(v) <= 0:
 		return v, fault.New(codeLogNotPositive, "expected a positive number, found %s", v)
-	case !base.IsNaN() && (arith.Sign(base) <= 0 || value.Compare(base, value.OfInt(1)) == 0):
+	case arith.Sign(base) <= 0 || value.Compare(base, value.OfInt(1)) == 0:
 		return v, fault.New(codeLogBadBase, "expected a positive base other than 1, found %s", base)
 	case v.IsNaN():
 		return value.OfDouble(v.Float64()), nil
@@ -105,8 +105,7 @@ const (
 )
 
 func power(base, exponent value.Value) (value.Value, error) {
-	// MongoDB tests doubles here, so a decimal too small for one counts as zero.
-	if base.Float64() == 0 && exponent.Float64() < 0 {
+	if arith.Sign(base) == 0 && arith.Sign(exponent) < 0 {
 		return base, fault.New(codePowZeroToNegative, "cannot raise zero to the negative power %s", exponent)
 	}
 	return arith.Pow(base, exponent), nil

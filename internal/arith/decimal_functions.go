@@ -2,6 +2,8 @@ package arith
 
 import (
 	"math"
+	"math/big"
+	"sync"
 
 	"github.com/agg2sql/agg2sql/internal/value"
 	"github.com/cockroachdb/apd/v3"
@@ -57,13 +59,47 @@ func sqrtDecimal(result, x *apd.Decimal) (apd.Condition, error) {
 	return decimal128.Round(result, result)
 }
 
+// throughBinary rounds d to the 113 bits of a quadruple, where MongoDB's library computes
+// exponentials and logarithms. That decides the last digit, and which results are whole.
+func throughBinary(d *apd.Decimal) *apd.Decimal {
+	const quadrupleBits = 113
+	if d.Form != apd.Finite {
+		return d
+	}
+	exact, _ := new(big.Rat).SetString(d.String()) // always a valid number
+	rounded, _ := new(big.Float).SetPrec(quadrupleBits).SetRat(exact).Rat(nil)
+	// n / 2^k has k decimal places.
+	places := int64(rounded.Denom().BitLen() - 1)
+	scale := new(big.Int).Exp(big.NewInt(5), big.NewInt(places), nil)
+	d.Coeff.SetMathBigInt(scale.Abs(scale.Mul(scale, rounded.Num())))
+	d.Exponent = int32(-places)
+	return d
+}
+
 // decimalExpLimit is beyond the logarithm of any decimal.
 const decimalExpLimit = 14300
 
 func expDecimal(result, x *apd.Decimal) (apd.Condition, error) {
+	if x.Form != apd.Finite {
+		return preciseExp(result, x)
+	}
+	// The library takes e^x as e^high × (1 + low), where high is the nearest quadruple.
+	high := throughBinary(new(apd.Decimal).Set(x))
+	if condition, err := preciseExp(result, high); err != nil || result.Form != apd.Finite || result.IsZero() {
+		return condition, err
+	}
+	steps := apd.MakeErrDecimal(working)
+	var correction apd.Decimal
+	steps.Sub(&correction, x, high)
+	steps.Mul(&correction, &correction, throughBinary(result))
+	throughBinary(steps.Add(result, result, &correction))
+	return steps.Flags, steps.Err()
+}
+
+func preciseExp(result, x *apd.Decimal) (apd.Condition, error) {
 	estimate, _ := x.Float64() // an infinity if out of range, and that is wanted
 	switch {
-	case x.Form != apd.Finite || x.IsZero():
+	case x.Form != apd.Finite:
 		return decimal128.Exp(result, x)
 	case estimate > decimalExpLimit:
 		result.Form = apd.Infinite
@@ -76,31 +112,30 @@ func expDecimal(result, x *apd.Decimal) (apd.Condition, error) {
 	k := int64(estimate / math.Ln10)
 	steps := apd.MakeErrDecimal(working)
 	var rest apd.Decimal
-	steps.Ln(&rest, apd.New(10, 0))
-	steps.Mul(&rest, &rest, apd.New(k, 0))
+	steps.Mul(&rest, ln10(), apd.New(k, 0))
 	steps.Sub(&rest, x, &rest)
 	steps.Exp(result, &rest)
 	result.Exponent += int32(k)
-	padZeros(result)
 	return steps.Flags, steps.Err()
 }
+
+var ln10 = sync.OnceValue(func() *apd.Decimal {
+	steps := apd.MakeErrDecimal(working)
+	return steps.Ln(new(apd.Decimal), apd.New(10, 0))
+})
 
 func lnDecimal(result, x *apd.Decimal) (apd.Condition, error) {
 	condition, err := working.Ln(result, x)
 	if err != nil {
 		return condition, err
 	}
-	return decimal128.Round(result, result)
+	return decimal128.Round(result, throughBinary(result))
 }
 
 func log10Decimal(result, x *apd.Decimal) (apd.Condition, error) {
-	if x.Form == apd.Finite && x.Sign() > 0 {
-		if reduced, _ := new(apd.Decimal).Reduce(x); reduced.Coeff.Cmp(apd.NewBigInt(1)) == 0 {
-			result.SetInt64(int64(reduced.Exponent))
-			return 0, nil
-		}
-	}
-	return working.Log10(result, x)
+	condition, err := working.Log10(result, x)
+	throughBinary(result)
+	return condition, err
 }
 
 func logDecimal(result, x, base *apd.Decimal) (apd.Condition, error) {
@@ -145,7 +180,7 @@ func positivePower(result, x, y *apd.Decimal) (apd.Condition, error) {
 	if err := steps.Err(); err != nil {
 		return steps.Flags, err
 	}
-	return expDecimal(result, &logarithm)
+	return preciseExp(result, &logarithm)
 }
 
 func parity(d *apd.Decimal) (whole, odd bool) {

@@ -4,11 +4,12 @@ import (
 	"math"
 
 	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/cockroachdb/apd/v3"
 )
 
-// Sign returns -1, 0 or 1 for a number other than NaN.
+// Sign returns -1, 0 or 1 for a number, and 1 for NaN.
 func Sign(v value.Value) int {
-	if v.Kind() == value.Decimal {
+	if v.Kind() == value.Decimal && !v.IsNaN() {
 		return v.BigDecimal().Sign()
 	}
 	switch f := v.Float64(); {
@@ -69,7 +70,8 @@ func Log(v, base value.Value) value.Value {
 func Pow(base, exponent value.Value) value.Value {
 	switch kind := Widest(base, exponent); kind {
 	case value.Decimal:
-		return inDecimal(powDecimal, base, exponent)
+		// MongoDB adds the least zero, which gives the power all 34 digits.
+		return Add(inDecimal(powDecimal, base, exponent), Pack(apd.New(0, minDecimalExponent)))
 	case value.Int, value.Long:
 		if power, ok := powInt64(base.Int64(), exponent.Int64()); ok {
 			return Integer(kind, power)

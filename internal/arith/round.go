@@ -19,7 +19,7 @@ func toWhole(v value.Value, ofDouble func(float64) float64, mode apd.Rounder) va
 		return value.OfDouble(ofDouble(v.Float64()))
 	case value.Decimal:
 		d := v.BigDecimal()
-		if !quantize(d, 0, mode) {
+		if d.Form == apd.Infinite || !quantize(d, 0, mode) { // as IEEE 754 quantizes
 			d.Form = apd.NaN
 		}
 		return Pack(d)
