@@ -39,7 +39,7 @@ func nodes(function, key string, json *expr) sqlfn.Nodes {
 	source := sqlgen.TableFunction(function, json).Use()
 	return sqlfn.Nodes{
 		Source: source, Key: source.Column(key).NotNull(), Value: source.Column("value"),
-		Type: source.Column("type").NotNull(), Atom: source.Column("atom"),
+		Type: source.Column("type").NotNull(), Atom: source.Column("atom"), Place: source.Column("id"),
 	}
 }
 

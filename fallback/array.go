@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -117,9 +118,8 @@ func overArrays(c call, order []int, notArray int, combine func(arrays [][]value
 	}
 }
 
-// checkArrayLength bounds a new array at MongoDB's 100 MiB, of which an item takes 16 bytes.
 func checkArrayLength(length int64) error {
-	const limit = 100 << 20 / 16
+	const limit = pipeline.ArrayLengthLimit
 	if length >= limit {
 		return fault.New(fault.ExceededMemory, "an array must have fewer than %d items, and this would have %d", limit, length)
 	}

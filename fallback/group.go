@@ -1,7 +1,6 @@
 package fallback
 
 import (
-	"errors"
 	"io"
 	"slices"
 
@@ -21,32 +20,15 @@ func (c *compiler) group(step *pipeline.Group) (transform, error) {
 		err := input.Each(func(doc value.Document) error {
 			v, err := key(doc)
 			if err != nil {
-				return withGroupCode(fault.InField(err, step.KeyName))
+				return pipeline.WithGroupCode(fault.InField(err, step.KeyName))
 			}
-			return withGroupCode(table.add(v.OrNull(), doc))
+			return pipeline.WithGroupCode(table.add(v.OrNull(), doc))
 		})
 		if err != nil {
 			return nil, err
 		}
 		return table.sorted(step.KeyName), nil
 	}), err
-}
-
-const (
-	codeGroupDivideByZero = 4848401
-	codeGroupModByZero    = 4848403
-)
-
-// withGroupCode renumbers an error as MongoDB does, which runs $group in another engine.
-func withGroupCode(err error) error {
-	switch e, coded := errors.AsType[*fault.Error](err); {
-	case !coded:
-	case e.Operator == "$divide" && e.Code == fault.BadValue:
-		e.Code = codeGroupDivideByZero
-	case e.Code == codeModByZero:
-		e.Code = codeGroupModByZero
-	}
-	return err
 }
 
 // groupField is a field that is computed for each group.

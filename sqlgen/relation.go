@@ -23,10 +23,13 @@ func TableFunction(name string, args ...*Expr) *Relation { return &Relation{name
 func CTE(name string, query *Select) *Relation { return &Relation{name: name, query: query} }
 
 // Derived returns a query that is printed where it is used, and so may read the sources
-// of the queries around it. It must be complete.
+// of the queries around it.
 func Derived(name string, query *Select) *Relation {
 	return &Relation{name: name, query: query, inline: query.rows()}
 }
+
+// Complete must be called on a derived table whose query has changed since [Derived].
+func (r *Relation) Complete() { r.inline = r.query.rows() }
 
 // Recursive returns a derived table of the rows of first, and then of those that next
 // selects from the rows before.

@@ -52,6 +52,8 @@ func (u *usage) assumed() *shape.Type {
 	switch {
 	case u.members != nil:
 		t = u.object()
+	case u.kinds == objects:
+		t = &shape.Type{Kinds: objects, Traits: shape.Unordered | shape.LooseJSON, Rest: (&usage{}).assumed()}
 	case u.kinds == 0:
 		t = shape.Of(value.Int, value.Double, value.String)
 	default:
@@ -64,9 +66,9 @@ func (u *usage) assumed() *shape.Type {
 }
 
 // use records a use of a path. The first use that suggests kinds decides them.
-func (a *assumer) use(path pipeline.FieldPath, kinds value.Kinds) *usage {
+func (a *assumer) use(path pipeline.FieldPath, kinds value.Kinds) {
 	if len(path) == 0 || slices.Contains(a.defined, path[0]) && !slices.ContainsFunc(a.root.members, func(u *usage) bool { return u.name == path[0] }) {
-		return &usage{}
+		return
 	}
 	u := &a.root
 	for _, name := range path {
@@ -80,7 +82,6 @@ func (a *assumer) use(path pipeline.FieldPath, kinds value.Kinds) *usage {
 		u.kinds = kinds &^ arrays
 	}
 	u.isArray = u.isArray || kinds.Has(value.Array)
-	return u
 }
 
 var assumedNumbers = value.SetOf(value.Int, value.Double)
@@ -105,6 +106,16 @@ func (a *assumer) stages(stages []pipeline.Stage) {
 			a.projection(step)
 		case *pipeline.Window:
 			a.window(step)
+		case *pipeline.Identity:
+			a.use(pipeline.FieldPath{"id"}, 0)
+		case *pipeline.Unwind:
+			a.use(step.Path, arrays)
+		case *pipeline.Group:
+			a.expression(step.Key, 0)
+			for _, field := range step.Fields {
+				a.expression(field.Call, 0)
+			}
+			return
 		case *pipeline.Count:
 			return
 		}
@@ -184,11 +195,21 @@ func (a *assumer) expression(e pipeline.Expr, kinds value.Kinds) {
 	}
 }
 
+var numericFunctions = []string{"$linearFill", "$sum", "$avg", "$stdDevPop", "$stdDevSamp"}
+
 // argumentKinds returns what an argument of a call usually is.
 func argumentKinds(call *pipeline.Call, i int) value.Kinds {
-	switch {
-	case call.Op.Name == "$linearFill":
+	switch name := call.Op.Name; {
+	case name == "$in":
+		return []value.Kinds{0, arrays}[i]
+	case call.Op.Family == "Set", name == "$concatArrays", call.Op.Family == "Array" && name != "$range" && i == 0:
+		return arrays
+	case call.Op.Family == "Arithmetic", call.Op.Family == "Array", slices.Contains(numericFunctions, name):
 		return assumedNumbers
+	case call.Op.Family == "String":
+		return texts
+	case name == "$mergeObjects":
+		return objects
 	case len(call.Args) == 2 && (call.Op.Family == "Comparison" || call.Op.Name == "$ifNull"):
 		other, _ := pipeline.ConstantOf(call.Args[1-i])
 		return suggestedBy(other)

@@ -75,6 +75,9 @@ type declined struct {
 
 func (d *declined) Error() string {
 	var place []string
+	if d.stage.Aggregate != "" {
+		place = append(place, fmt.Sprintf("aggregate %q", d.stage.Aggregate))
+	}
 	if d.stage.Name != "" {
 		place = append(place, fmt.Sprintf("stage %d (%s)", d.stage.Position, d.stage.Name))
 	}
@@ -104,6 +107,15 @@ func (b *builder) applying(op *pipeline.Operator) (done func()) {
 	return func() { b.inOperator = outer }
 }
 
+// computing names both, until done is called.
+func (b *builder) computing(field string, op *pipeline.Operator) (done func()) {
+	fieldDone, operatorDone := b.working(field), b.applying(op)
+	return func() {
+		operatorDone()
+		fieldDone()
+	}
+}
+
 // step translates the first of the stages, or more where they go better together.
 func (b *builder) step(in scope, stages []pipeline.Stage) (out scope, taken int) {
 	b.stage, b.doc, b.guard, b.checks = stages[0], in.doc, sqlgen.True, nil
@@ -122,6 +134,14 @@ func (b *builder) step(in scope, stages []pipeline.Stage) (out scope, taken int)
 		return b.countRows(in, step), 1
 	case *pipeline.Window:
 		return b.window(in, step), 1
+	case *pipeline.Group:
+		return b.group(in, step), 1
+	case *pipeline.Unwind:
+		return b.unwind(in, step), 1
+	case *pipeline.Sample:
+		return b.sample(in, step), 1
+	case *pipeline.Identity:
+		return b.identify(in), 1
 	}
 	b.decline("this stage has no SQL form")
 	return in, 1

@@ -24,6 +24,7 @@ func (b *builder) failIf(condition *expr, code int, message string) {
 	if fails := sqlgen.And(b.guard, condition); fails != sqlgen.False {
 		b.checks = append(b.checks, check{fails, fault.Error{
 			Code: code, Stage: b.stage.Name, Position: b.stage.Position, Field: b.inField, Operator: b.inOperator, Message: message,
+			Aggregate: b.stage.Aggregate,
 		}})
 	}
 }
@@ -34,7 +35,7 @@ func (b *builder) require(t term, kinds value.Kinds, code int, message string) t
 	if t.Kinds.Within(kinds | gaps) {
 		return t.only(kinds)
 	}
-	return b.narrowed(t, kinds).only(kinds)
+	return b.narrowed(b.solid(t), kinds).only(kinds)
 }
 
 // guarded translates what is evaluated only where a condition holds.

@@ -11,12 +11,18 @@ import (
 // only returns t for use where it is known to have one of the kinds. JSON functions
 // need [builder.narrowed] instead, since SQL may compute them before the test.
 func (t term) only(kinds value.Kinds) term {
-	if t.Kinds.Within(kinds) {
+	switch {
+	case t.Kinds.Within(kinds):
 		return t
+	case !t.Kinds.Meets(kinds):
+		return unreached()
 	}
 	t.Type = t.Only(kinds)
 	return t.settled()
 }
+
+// unreached is the term of a branch that no row takes. It has no kinds.
+func unreached() term { return term{Type: &shape.Type{}, sql: sqlgen.Null} }
 
 // narrowed returns t where it has one of the kinds, and null elsewhere.
 func (b *builder) narrowed(t term, kinds value.Kinds) term {

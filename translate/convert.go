@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/shape"
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -12,7 +13,8 @@ func typeOperators() map[string]operator {
 		"$toBool": unary(func(b *builder, t term) term {
 			return b.choose(b.is(t, gaps), null(), b.boolean(b.truthy(t.only(^gaps))))
 		}),
-		"$toString": unary((*builder).toString),
+		"$toString":   unary((*builder).toString),
+		"$toObjectId": unary((*builder).toObjectID),
 	}
 }
 
@@ -68,6 +70,13 @@ func (b *builder) toString(t term) term {
 		conversion{dates, func(t term) *expr { return b.Call(sqlfn.DateText, b.inCalendar(t).sql) }},
 		conversion{doubles, b.doubleText},
 	)
+}
+
+func (b *builder) toObjectID(t term) term {
+	const hexDigits = 24
+	wellFormed := sqlgen.And(sqlgen.Infix(b.Call(sqlfn.Length, t.sql), "=", b.integer(hexDigits)), b.Call(sqlfn.IsHex, t.sql))
+	b.failIf(sqlgen.And(b.is(t, texts), sqlgen.Not(wellFormed)), fault.ConversionFailure, "an ObjectId is written as 24 hexadecimal digits")
+	return b.converted(t, shape.Of(value.ObjectID), conversion{objectIDs, unchanged}, conversion{texts, b.applied(sqlfn.Lower)})
 }
 
 func (b *builder) doubleText(t term) *expr {

@@ -18,7 +18,14 @@ var operators = map[string]operator{}
 // The map is filled here because operators translate expressions themselves.
 func init() {
 	for _, family := range []map[string]operator{
+		arithmeticOperators(),
+		arrayOperators(),
 		logicOperators(),
+		mathOperators(),
+		objectOperators(),
+		setOperators(),
+		stringOperators(),
+		summaryOperators(),
 		typeOperators(),
 	} {
 		maps.Copy(operators, family)

@@ -111,7 +111,7 @@ func (r *reader) record(doc value.Document, reading *recordReading) (value.Docum
 		}
 		return r.assembler(row).Assemble(doc, r.cell(row.layout).Text(), r.stored, r.cell(row.overflow).Text())
 	}
-	originals := 0
+	originals, end := 0, 0 // they are next to each other
 	for i := range reading.places {
 		p := &reading.places[i]
 		if !r.holds(p.when) || p.again && doc.Index(p.name) >= 0 {
@@ -123,12 +123,12 @@ func (r *reader) record(doc value.Document, reading *recordReading) (value.Docum
 		}
 		if !v.IsMissing() {
 			if doc = append(doc, value.Field{Name: p.name, Value: v}); p.original {
-				originals = len(doc)
+				originals, end = originals+1, len(doc)
 			}
 		}
 	}
 	if row != nil {
-		r.assembler(row).Reorder(doc[:originals], r.cell(row.layout).Text(), r.cell(row.overflow).Text())
+		r.assembler(row).Reorder(doc[end-originals:end], r.cell(row.layout).Text(), r.cell(row.overflow).Text())
 	}
 	return doc, nil
 }

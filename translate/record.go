@@ -152,7 +152,8 @@ func (r *record) replacing(name string, t term) *record {
 
 // isUnordered reports whether the places do not tell the order of the fields.
 func (r *record) isUnordered() bool {
-	return r.unordered && len(r.places) > 1 && r.places[1].original
+	first := slices.IndexFunc(r.places, func(p place) bool { return p.original })
+	return r.unordered && first >= 0 && first+1 < len(r.places) && r.places[first+1].original
 }
 
 // asTerm returns the record as an object.

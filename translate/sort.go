@@ -77,9 +77,20 @@ func (b *builder) page(in scope, offset, limit *expr) scope {
 	return b.emit(query, in)
 }
 
+func (b *builder) sample(in scope, step *pipeline.Sample) scope {
+	in = b.dropsRows(in)
+	query := in.selection()
+	c := b.cte("shuffled", query)
+	b.Fence(query) // so that each row draws once
+	draw := c.column("draw", b.Call(sqlfn.Random))
+	in = c.scope(in)
+	in.order = thenBy(ascending(draw), in.order)
+	return b.page(in, nil, b.count(step.N))
+}
+
 // rowCount is the type of a number of rows.
 func rowCount() *shape.Type {
-	return &shape.Type{Kinds: value.Integers, Span: shape.Span{High: 40}}
+	return &shape.Type{Kinds: value.Integers, Span: shape.Span{High: 32}}
 }
 
 func (b *builder) countRows(in scope, step *pipeline.Count) scope {

@@ -78,7 +78,9 @@ func (t term) settled() term {
 	switch {
 	case t.record != nil:
 		return t
-	case t.Kinds == missingKind || t.Kinds == 0:
+	case t.Kinds == 0:
+		return unreached()
+	case t.Kinds == missingKind:
 		return missing().named(t.name)
 	case t.Kinds == nullKind:
 		return null().named(t.name)

@@ -62,11 +62,7 @@ func (b *builder) window(in scope, step *pipeline.Window) scope {
 
 // at names the output being translated, until done is called.
 func (w *windowing) at(output pipeline.WindowOutput) (done func()) {
-	fieldDone, operatorDone := w.working(output.Path.String()), w.applying(output.Call.Op)
-	return func() {
-		operatorDone()
-		fieldDone()
-	}
+	return w.computing(output.Path.String(), output.Call.Op)
 }
 
 func (w *windowing) argument(call *pipeline.Call) term {

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
@@ -111,4 +112,24 @@ func (p *parser) accumulation(field value.Field) (Accumulation, error) {
 	}
 	call, err := p.call(op, written.Value)
 	return Accumulation{field.Name, call}, err
+}
+
+const (
+	// CodeModByZero is the code of a remainder by zero, outside a group.
+	CodeModByZero = 16610
+
+	codeGroupDivideByZero = 4848401
+	codeGroupModByZero    = 4848403
+)
+
+// WithGroupCode renumbers an error as MongoDB does, which runs $group in another engine.
+func WithGroupCode(err error) error {
+	switch e, coded := errors.AsType[*fault.Error](err); {
+	case !coded:
+	case e.Operator == "$divide" && e.Code == fault.BadValue:
+		e.Code = codeGroupDivideByZero
+	case e.Code == CodeModByZero:
+		e.Code = codeGroupModByZero
+	}
+	return err
 }

@@ -15,3 +15,6 @@ func arrayOperators() []Operator {
 		{Name: "$slice", syntax: twoOrThree},
 	}
 }
+
+// ArrayLengthLimit is the length that no new array may reach: MongoDB's 100 MiB, of which an item takes 16 bytes.
+const ArrayLengthLimit = 100 << 20 / 16

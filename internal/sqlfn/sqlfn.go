@@ -66,5 +66,6 @@ type Nodes struct {
 	Key    *sqlgen.Expr // a name, or a position from 0
 	Value  *sqlgen.Expr // as [JSONValue] gives it
 	Type   *sqlgen.Expr
+	Place  *sqlgen.Expr // ascending in the order of the rows
 	Atom   *sqlgen.Expr // the value, or NULL for an object or an array
 }
