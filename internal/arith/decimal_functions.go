@@ -124,18 +124,47 @@ var ln10 = sync.OnceValue(func() *apd.Decimal {
 	return steps.Ln(new(apd.Decimal), apd.New(10, 0))
 })
 
-func lnDecimal(result, x *apd.Decimal) (apd.Condition, error) {
-	condition, err := working.Ln(result, x)
-	if err != nil {
-		return condition, err
+// quadrupleLn rounds where the library does: the argument, the logarithm, and near 1
+// the logarithm again, once it has made up for what the argument lost.
+func quadrupleLn(steps *apd.ErrDecimal, result, x *apd.Decimal) {
+	high := throughBinary(new(apd.Decimal).Set(x))
+	throughBinary(steps.Ln(result, high))
+	if high.Cmp(apd.New(5, -1)) > 0 && high.Cmp(apd.New(15, -1)) < 0 {
+		var lost apd.Decimal
+		throughBinary(steps.Sub(&lost, x, apd.New(1, 0)))
+		steps.Add(&lost, &lost, apd.New(1, 0))
+		steps.Quo(&lost, steps.Sub(&lost, &lost, high), high)
+		throughBinary(steps.Add(result, result, &lost))
 	}
-	return decimal128.Round(result, throughBinary(result))
+}
+
+func lnDecimal(result, x *apd.Decimal) (apd.Condition, error) {
+	if x.Form != apd.Finite || x.Sign() <= 0 {
+		return decimal128.Ln(result, x)
+	}
+	steps := apd.MakeErrDecimal(working)
+	quadrupleLn(&steps, result, x)
+	result.Set(Pack(result).BigDecimal())
+	return steps.Flags, steps.Err()
 }
 
 func log10Decimal(result, x *apd.Decimal) (apd.Condition, error) {
-	condition, err := working.Log10(result, x)
-	throughBinary(result)
-	return condition, err
+	const quadrupleRange = 4464 // a power of ten that the library first takes out
+	if x.Form != apd.Finite || x.Sign() <= 0 {
+		return decimal128.Log10(result, x)
+	}
+	scale := int32(0)
+	if x.Cmp(apd.New(1, quadrupleRange)) > 0 {
+		scale = quadrupleRange
+	} else if x.Cmp(apd.New(1, -quadrupleRange)) < 0 {
+		scale = -quadrupleRange
+	}
+	steps := apd.MakeErrDecimal(working)
+	quadrupleLn(&steps, result, apd.NewWithBigInt(&x.Coeff, x.Exponent-scale))
+	log10E := throughBinary(steps.Quo(new(apd.Decimal), apd.New(1, 0), ln10()))
+	throughBinary(steps.Mul(result, result, log10E))
+	throughBinary(steps.Add(result, result, apd.New(int64(scale), 0)))
+	return steps.Flags, steps.Err()
 }
 
 func logDecimal(result, x, base *apd.Decimal) (apd.Condition, error) {
@@ -179,6 +208,12 @@ func positivePower(result, x, y *apd.Decimal) (apd.Condition, error) {
 	steps.Mul(&logarithm, &logarithm, y)
 	if err := steps.Err(); err != nil {
 		return steps.Flags, err
+	}
+	// The library overflows if the logarithm, rounded to a decimal, is too large.
+	limit := steps.Mul(new(apd.Decimal), ln10(), apd.New(maxDecimalExponent+decimalDigits, 0))
+	if Pack(new(apd.Decimal).Set(&logarithm)).BigDecimal().Cmp(limit) >= 0 {
+		result.Form = apd.Infinite
+		return 0, nil
 	}
 	return preciseExp(result, &logarithm)
 }
