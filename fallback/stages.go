@@ -78,6 +78,8 @@ func (c *compiler) step(step pipeline.Step, following []pipeline.Stage) (transfo
 	switch step := step.(type) {
 	case *pipeline.Documents:
 		return c.documents(step)
+	case *pipeline.Identity:
+		return identity(), nil
 	case *pipeline.Match:
 		return c.match(step)
 	case *pipeline.Project:

@@ -12,7 +12,8 @@ import (
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
-// Collection is a named set of documents, kept in a table of the same name.
+// Collection is a named set of documents, kept in a table of the same name, or the read-only
+// results of an aggregate; see [DB.CreateAggregate].
 type Collection struct {
 	db   *DB
 	name string
@@ -21,7 +22,7 @@ type Collection struct {
 // Aggregate runs a pipeline on the collection as it is now: later writes do not reach the
 // cursor. It computes the first result before it returns, so most errors come from here.
 func (c *Collection) Aggregate(ctx context.Context, pipeline any, options ...Option) (*Cursor, error) {
-	job, err := newJob(ctx, c.name, pipeline, options)
+	job, err := newJob(c.name, pipeline, options)
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,6 +10,7 @@ import (
 	"sync"
 
 	"github.com/agg2sql/agg2sql/internal/bridge"
+	"github.com/agg2sql/agg2sql/internal/format"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -20,6 +22,7 @@ import (
 // connection, the cursor first reads its remaining results into memory.
 type Cursor struct {
 	interrupter *interrupter
+	resources   format.Options // how the results are written as JSON:API
 
 	mu       sync.Mutex        // against release, which any goroutine may call
 	snapshot *storage.Snapshot // nil once it is given back
@@ -48,6 +51,10 @@ func (c *Cursor) start(ctx context.Context, store *storage.Store, j *job) (err e
 	if c.snapshot, err = store.Read(ctx); err != nil {
 		return err
 	}
+	if err := j.parse(ctx, c.snapshot); err != nil {
+		return err
+	}
+	c.resources = format.Options{Type: cmp.Or(j.name, "document"), Relationships: j.relationships}
 	results, err := j.start(ctx, c.snapshot)
 	if err != nil {
 		return err

@@ -24,6 +24,8 @@ import (
 //	Field    string // the field being computed or tested, if any
 //	Operator string // the innermost operator that failed, if any
 //	Message  string // what was expected and what was found
+//
+//	Aggregate string // the aggregate whose definition has the stage, if any
 type Error = fault.Error
 
 // DB is a database. It is safe for concurrent use.

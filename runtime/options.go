@@ -62,7 +62,9 @@ func WithLet(variables any) Option {
 	return Option{func(s *settings) error { return override(&s.let, variables, "WithLet") }}
 }
 
-// WithParameters gives the values of an aggregate's parameters, as a struct, map or bson.D.
+// WithParameters defines $$parameters.name for each field of a struct, map or bson.D, in place
+// of an aggregate's default. A value is always data, never an expression. A name that neither
+// the pipeline nor an aggregate beneath it has is an error.
 func WithParameters(values any) Option {
 	return Option{func(s *settings) error { return override(&s.parameters, values, "WithParameters") }}
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/agg2sql/agg2sql/internal/bridge"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
+	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -22,13 +23,16 @@ type Pipeline struct {
 }
 
 // ParsePipeline reads and validates text, a bson.A or a []bson.D. Its options are the defaults
-// of each run, so they must define every variable that the pipeline uses.
-func ParsePipeline(pipeline any, options ...Option) (*Pipeline, error) {
-	p, err := readPipeline(pipeline, options)
+// of each run, so they must define every variable that the pipeline uses. Parameters may
+// wait for the run.
+func ParsePipeline(stages any, options ...Option) (*Pipeline, error) {
+	p, err := readPipeline(stages, options)
 	if err != nil {
 		return nil, err
 	}
-	if _, err := p.tree(context.Background()); err != nil {
+	check := parseOptions(context.Background(), nil)
+	check.Let, check.Parameters, check.CheckOnly = p.let, p.parameters, true
+	if _, err := pipeline.Parse(p.stages, check); err != nil {
 		return nil, err
 	}
 	return &p, nil
@@ -50,23 +54,31 @@ func readPipeline(written any, options []Option) (p Pipeline, err error) {
 	return p, err
 }
 
-// tree is built for each run, because it has the variables and $$NOW folded in.
-func (p *Pipeline) tree(ctx context.Context) ([]pipeline.Stage, error) {
-	return pipeline.Parse(p.stages, pipeline.Options{
-		Let:  p.let,
+// parseOptions finds aggregates among the stored ones, which may be nil.
+func parseOptions(ctx context.Context, stored storage.Aggregates) pipeline.Options {
+	options := pipeline.Options{
 		Now:  time.Now(),
 		Fold: func(e pipeline.Expr) (value.Value, error) { return fallback.Fold(ctx, e) },
-	})
+	}
+	if stored != nil {
+		options.Resolve = func(name string) (*pipeline.Definition, error) { return readDefinition(ctx, stored, name) }
+	}
+	return options
 }
 
 // job is one run of a pipeline.
 type job struct {
-	stages     []pipeline.Stage
-	collection string // empty when the first stage makes the documents
-	engine     Engine
+	settings
+	written value.Value
+	name    string // of the collection or aggregate that it is run on, if any
+
+	// These are set by parse, with every aggregate expanded.
+	stages        []pipeline.Stage
+	collection    string // empty when the first stage makes the documents
+	relationships []string
 }
 
-func newJob(ctx context.Context, collection string, written any, options []Option) (*job, error) {
+func newJob(collection string, written any, options []Option) (*job, error) {
 	p, err := readPipeline(written, options)
 	if err != nil {
 		return nil, err
@@ -74,9 +86,22 @@ func newJob(ctx context.Context, collection string, written any, options []Optio
 	if collection != "" && p.collection != "" && collection != p.collection {
 		return nil, fault.New(fault.InvalidNamespace, "the pipeline's text names the collection %q, but it is run on %q", p.collection, collection)
 	}
-	j := &job{collection: cmp.Or(collection, p.collection), engine: p.engine}
-	if j.stages, err = p.tree(ctx); err != nil {
-		return nil, err
+	return &job{settings: p.settings, written: p.stages, name: cmp.Or(collection, p.collection)}, nil
+}
+
+// parse builds the tree for each run, because it has the variables, $$NOW and the snapshot's
+// aggregates folded in. The snapshot may be nil.
+func (j *job) parse(ctx context.Context, snapshot *storage.Snapshot) error {
+	var stored storage.Aggregates
+	if snapshot != nil {
+		stored = snapshot
 	}
-	return j, pipeline.CheckSource(j.stages, j.collection)
+	options := parseOptions(ctx, stored)
+	options.Let, options.Parameters = j.let, j.parameters
+	source, err := pipeline.ParseOn(j.name, j.written, options)
+	if err != nil {
+		return err
+	}
+	j.stages, j.collection, j.relationships = source.Stages, source.Collection, source.Relationships
+	return nil
 }

@@ -23,7 +23,7 @@ import (
 // With a nil db it assumes a table with the columns that the pipeline mentions, typed by
 // their use. The collection may be empty where [DB.Aggregate] would take the pipeline.
 func SQL(ctx context.Context, db *DB, collection string, pipeline any, options ...Option) (text string, err error) {
-	j, err := newJob(ctx, collection, pipeline, options)
+	j, err := newJob(collection, pipeline, options)
 	if err != nil {
 		return "", err
 	}
@@ -33,6 +33,9 @@ func SQL(ctx context.Context, db *DB, collection string, pipeline any, options .
 			return "", err
 		}
 		defer func() { err = errors.Join(err, snapshot.Close()) }()
+	}
+	if err := j.parse(ctx, snapshot); err != nil {
+		return "", err
 	}
 	query, err := j.translate(ctx, snapshot)
 	if err != nil {

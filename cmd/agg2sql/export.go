@@ -1,6 +1,8 @@
 package main
 
 import (
+	"slices"
+
 	"github.com/agg2sql/agg2sql/runtime"
 	"github.com/spf13/cobra"
 )
@@ -8,14 +10,15 @@ import (
 type exportFlags struct {
 	output
 	db, collection string
+	parameters     parameters
 }
 
 func exportCommand() *cobra.Command {
 	var flags exportFlags
 	cmd := &cobra.Command{
 		Use:   "export --db FILE -c NAME",
-		Short: "Print the documents of a collection",
-		Long: `Print the documents of a collection.
+		Short: "Print the documents of a collection or an aggregate",
+		Long: `Print the documents of a collection or an aggregate.
 
 The canonical and bson formats keep every type. The others write a small long
 as they write an int.`,
@@ -26,6 +29,7 @@ as they write an int.`,
 	cmd.Flags().StringVar(&flags.db, "db", "", "the SQLite `FILE`")
 	cmd.Flags().StringVarP(&flags.collection, "collection", "c", "", "the `NAME` of the collection, where the file has several")
 	flags.declare(cmd)
+	flags.parameters.declare(cmd)
 	return cmd
 }
 
@@ -33,7 +37,11 @@ func (f *exportFlags) run(cmd *cobra.Command, _ []string) (err error) {
 	if f.db == "" {
 		return usagef("give --db FILE")
 	}
-	writer, err := f.writer(cmd.OutOrStdout())
+	printResults, err := f.printer(cmd.OutOrStdout())
+	if err != nil {
+		return err
+	}
+	values, err := f.parameters.option()
 	if err != nil {
 		return err
 	}
@@ -46,9 +54,13 @@ func (f *exportFlags) run(cmd *cobra.Command, _ []string) (err error) {
 		return err
 	}
 	defer closeInto(&err, db)
-	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), "[]", runtime.WithEngine(runtime.EngineGo))
+	engine := runtime.EngineGo // for a collection, a scan is all there is to do
+	if slices.Contains(t.aggregates, t.collection) {
+		engine = runtime.EngineAuto
+	}
+	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), "[]", runtime.WithEngine(engine), values)
 	if err != nil {
 		return err
 	}
-	return writeResults(cmd.Context(), cursor, writer)
+	return printResults(cmd.Context(), cursor)
 }

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agg2sql/agg2sql/internal/syntax"
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 )
@@ -48,17 +47,18 @@ func exists(path string) bool {
 	return err == nil
 }
 
-// readScript reads a PIPELINE argument. Text with no bracket can only be meant as a file's name.
-func readScript(stdin io.Reader, argument string) (script *syntax.Script, err error) {
+// readArgument parses an argument that is text, a file or -. Text with no bracket can only
+// be meant as a file's name.
+func readArgument[T any](stdin io.Reader, argument string, parse func(string) (T, error)) (parsed T, err error) {
 	if strings.ContainsAny(argument, "[{(") && !exists(argument) {
-		return syntax.ParseScript(argument)
+		return parse(argument)
 	}
 	err = readInput(stdin, argument, func(in io.Reader) error {
 		text, err := io.ReadAll(in)
 		if err == nil {
-			script, err = syntax.ParseScript(string(text))
+			parsed, err = parse(string(text))
 		}
 		return err
 	})
-	return script, err
+	return parsed, err
 }

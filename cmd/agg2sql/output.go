@@ -22,7 +22,13 @@ func (o *output) declare(cmd *cobra.Command) {
 		"the `FORMAT`: "+strings.Join(format.WriterNames(), ", ")+" (default table on a terminal, else jsonl)")
 }
 
-func (o *output) writer(out io.Writer) (format.Writer, error) {
+// printer prints a cursor's results, and closes it.
+type printer func(context.Context, *runtime.Cursor) error
+
+func (o *output) printer(out io.Writer) (printer, error) {
+	if o.format == format.JSONAPI {
+		return func(ctx context.Context, cursor *runtime.Cursor) error { return cursor.WriteJSONAPI(ctx, out) }, nil
+	}
 	usual, options := "jsonl", format.Options{}
 	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		usual = "table"
@@ -32,7 +38,7 @@ func (o *output) writer(out io.Writer) (format.Writer, error) {
 	if err != nil {
 		return nil, usageError{err}
 	}
-	return writer, nil
+	return func(ctx context.Context, cursor *runtime.Cursor) error { return writeResults(ctx, cursor, writer) }, nil
 }
 
 // writeResults does not end the format after an error, so that a part never looks like the whole.

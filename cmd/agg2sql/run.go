@@ -43,7 +43,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
 	if !known {
 		return usagef("unknown engine %q; the engines are auto, go, sql", f.engine)
 	}
-	writer, err := f.writer(cmd.OutOrStdout())
+	printResults, err := f.printer(cmd.OutOrStdout())
 	if err != nil {
 		return err
 	}
@@ -67,5 +67,5 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	return writeResults(cmd.Context(), cursor, writer)
+	return printResults(cmd.Context(), cursor)
 }

@@ -14,6 +14,7 @@ import (
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/internal/storage"
+	"github.com/agg2sql/agg2sql/internal/syntax"
 	"github.com/agg2sql/agg2sql/internal/value"
 	"github.com/agg2sql/agg2sql/runtime"
 	"github.com/spf13/cobra"
@@ -26,12 +27,14 @@ type source struct {
 	db         string
 	data       []string
 	collection string
+	parameters parameters
 }
 
 func (s *source) declare(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.db, "db", "", "the SQLite `FILE` that holds the collections")
 	cmd.Flags().StringArrayVar(&s.data, "data", nil, "load `[NAME=]FILE` of JSON or JSON Lines as a collection; may be repeated")
 	cmd.Flags().StringVarP(&s.collection, "collection", "c", "", "the `NAME` of the collection to run on, where it is not evident")
+	s.parameters.declare(cmd)
 }
 
 // task is a valid pipeline and its data, of which nothing is written yet.
@@ -42,11 +45,16 @@ type task struct {
 	batches        []batch
 	path           string   // of the database, or empty for one in memory
 	stored         []string // the collections that are already there
+	aggregates     []string
 }
 
 func (s *source) task(cmd *cobra.Command, argument string) (*task, error) {
 	if s.db == "" && cmd.Flags().Changed("db") {
 		return nil, usagef("--db needs the name of a file")
+	}
+	values, err := s.parameters.option()
+	if err != nil {
+		return nil, err
 	}
 	files, inputs := make([]batch, len(s.data)), []string{argument}
 	for i, data := range s.data {
@@ -56,7 +64,7 @@ func (s *source) task(cmd *cobra.Command, argument string) (*task, error) {
 	if err := checkStandardInput(inputs); err != nil {
 		return nil, err
 	}
-	script, err := readScript(cmd.InOrStdin(), argument)
+	script, err := readArgument(cmd.InOrStdin(), argument, syntax.ParseScript)
 	if err != nil {
 		return nil, err
 	}
@@ -67,7 +75,7 @@ func (s *source) task(cmd *cobra.Command, argument string) (*task, error) {
 	t.nameFiles()
 	if !script.Pipeline.IsMissing() {
 		script.Collection = "" // -c may override it
-		if t.pipeline, err = runtime.ParsePipeline(script); err != nil {
+		if t.pipeline, err = runtime.ParsePipeline(script, values); err != nil {
 			return nil, err
 		}
 		stages := script.Pipeline.Array()
@@ -137,6 +145,9 @@ func (t *task) readCatalog(ctx context.Context) (err error) {
 		return err
 	}
 	defer closeInto(&err, snapshot)
+	if t.aggregates, err = snapshot.AggregateNames(ctx); err != nil {
+		return err
+	}
 	t.stored, err = snapshot.Collections(ctx)
 	return err
 }
@@ -144,7 +155,7 @@ func (t *task) readCatalog(ctx context.Context) (err error) {
 // chooseCollection refuses one that does not exist, as an empty result would hide the slip.
 func (t *task) chooseCollection() error {
 	loaded := collectionsOf(t.batches)
-	known := slices.Compact(slices.Sorted(slices.Values(slices.Concat(loaded, t.stored))))
+	known := slices.Compact(slices.Sorted(slices.Values(slices.Concat(loaded, t.stored, t.aggregates))))
 	switch {
 	case t.collection == "" && t.makesDocuments, slices.Contains(known, t.collection):
 	case len(known) == 0:

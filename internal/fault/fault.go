@@ -31,6 +31,8 @@ type Error struct {
 	Field    string // the field being computed or tested, if any
 	Operator string // the innermost operator that failed, if any
 	Message  string // what was expected and what was found
+
+	Aggregate string // the aggregate whose definition has the stage, if any
 }
 
 // New returns an [*Error] that does not yet know where it happened.
@@ -40,6 +42,9 @@ func New(code int, format string, args ...any) error {
 
 func (e *Error) Error() string {
 	var place []string
+	if e.Aggregate != "" {
+		place = append(place, fmt.Sprintf("aggregate %q", e.Aggregate))
+	}
 	if e.Stage != "" {
 		place = append(place, fmt.Sprintf("stage %d (%s)", e.Position, e.Stage))
 	}
@@ -84,6 +89,14 @@ func InField(err error, path string) error {
 func InStage(err error, name string, position int) error {
 	if e := unplaced(err); e != nil {
 		e.Stage, e.Position = name, position
+	}
+	return err
+}
+
+// InAggregate records the aggregate, unless the error already has its place.
+func InAggregate(err error, name string) error {
+	if e := unplaced(err); e != nil && e.Aggregate == "" {
+		e.Aggregate = name
 	}
 	return err
 }

@@ -16,6 +16,10 @@ var documents = rapid.SliceOfN(arbitrary.Document(), 10, 10)
 
 func checkAgainstDriver(t rapid.TB, doc value.Document) {
 	t.Helper()
+	// The driver reads the inner length of an empty binary of subtype 2 as four bytes of data.
+	if bytes.Contains(AppendCanonical(nil, value.OfDocument(doc)), []byte(`{"base64":"","subType":"02"}`)) {
+		return
+	}
 	for isCanonical, appendJSON := range map[bool]func([]byte, value.Value) []byte{false: AppendRelaxed, true: AppendCanonical} {
 		want, err := bson.MarshalExtJSON(bson.Raw(doc.AppendBSON(nil)), isCanonical, false)
 		if got := appendJSON(nil, value.OfDocument(doc)); err != nil || !bytes.Equal(got, want) {

@@ -176,7 +176,8 @@ func (s *scanner) quoted() ([]byte, bool) {
 		s.at += n + len(`""`)
 		return rest[:n], true
 	}
-	out := append(s.unescaped[:0], rest[:n]...)
+	out := s.unescaped[:0]
+	out = append(out, rest[:n]...)
 	for n < len(rest) && rest[n] >= ' ' {
 		switch c := rest[n]; c {
 		case '"':

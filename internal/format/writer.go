@@ -22,6 +22,9 @@ type Writer interface {
 // Options adjust the formats to which they apply.
 type Options struct {
 	Width int // the terminal cells that a line of a table may take, or 0 for any number
+
+	Type          string   // of JSON:API resources
+	Relationships []string // the fields of theirs that are not attributes
 }
 
 var writers = map[string]func(io.Writer, Options) Writer{
@@ -30,6 +33,7 @@ var writers = map[string]func(io.Writer, Options) Writer{
 	"json":      encoding{document: relaxed.document, opening: "[\n", separator: ",\n", closing: "\n]\n", empty: "[]\n"}.writer,
 	"bson":      encoding{document: func(out []byte, doc value.Document) []byte { return doc.AppendBSON(out) }}.writer,
 	"table":     newTableWriter,
+	JSONAPI:     newJSONAPIWriter,
 }
 
 // WriterNames returns the names that [NewWriter] knows, sorted.

@@ -111,6 +111,9 @@ func (p *parser) reference(text string) (Expr, error) {
 		name, _, _ = strings.Cut(rest, ".")
 		dotted = rest
 	}
+	if p.meansParameters(name) {
+		return p.parameter(dotted)
+	}
 	root, err := p.variable(name)
 	if err != nil {
 		return nil, err

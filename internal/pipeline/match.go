@@ -107,6 +107,9 @@ func isDBRef(doc value.Document) bool { return doc.Index("$ref") >= 0 && doc.Ind
 var topLevelQueryOperators = []string{"$and", "$or", "$nor", "$expr", "$comment"}
 
 func (p *parser) queryOperator(clause fieldClause) (Predicate, error) {
+	if predicate, err := p.computedClause(clause); predicate != nil || err != nil {
+		return predicate, fault.InOperator(err, clause.name)
+	}
 	op := Lookup(QueryRole, clause.name)
 	switch topLevel := slices.Contains(topLevelQueryOperators, clause.name); {
 	case op == nil:

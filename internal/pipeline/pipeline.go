@@ -17,6 +17,8 @@ type Stage struct {
 	Name     string
 	Position int // from 1
 	Step     Step
+
+	Aggregate string // the one whose definition has the stage, if any
 }
 
 // Step is what a stage does: one of this package's pointer types, such as [*Match].
@@ -26,7 +28,9 @@ type Step interface {
 }
 
 // Place records in err that it happened in this stage.
-func (s Stage) Place(err error) error { return fault.InStage(err, s.Name, s.Position) }
+func (s Stage) Place(err error) error {
+	return fault.InStage(fault.InAggregate(err, s.Aggregate), s.Name, s.Position)
+}
 
 // Options are what a pipeline needs from its caller.
 type Options struct {
@@ -35,6 +39,14 @@ type Options struct {
 
 	// Fold computes an expression that reads no document.
 	Fold func(Expr) (value.Value, error)
+
+	Parameters value.Document // the caller's values of $$parameters.name
+
+	// Resolve returns the aggregate of a name, or nil for a collection. It may be nil.
+	Resolve func(name string) (*Definition, error)
+
+	// CheckOnly lets parameters be without a value, and so gives stages that must not run.
+	CheckOnly bool
 }
 
 const (
@@ -48,18 +60,46 @@ const (
 type parser struct {
 	Options
 	scope []*Variable // innermost last
+
+	notation      bool // the pipeline is a definition's, or has a stage of the aggregate notation
+	inFilter      bool
+	relationships []string // of the output stage
+
+	aggregates     []string        // the definitions that are being read, innermost last
+	defaults       value.Document  // of parameters; the first of a name counts
+	parameterNames map[string]bool // those that any stage has used
+}
+
+func newParser(options Options) *parser {
+	return &parser{Options: options, parameterNames: map[string]bool{}}
 }
 
 // Parse validates spec, which is an array of stages.
 func Parse(spec value.Value, options Options) ([]Stage, error) {
-	p := &parser{Options: options}
+	p := newParser(options)
 	if err := p.declareLet(); err != nil {
 		return nil, err
 	}
 	return p.pipeline(spec)
 }
 
-func (p *parser) pipeline(spec value.Value) ([]Stage, error) {
+func (p *parser) pipeline(spec value.Value) ([]Stage, error) { return p.pipelineAfter(spec, true) }
+
+// pipelineAfter parses a pipeline whose input may have _id, or is known not to.
+func (p *parser) pipelineAfter(spec value.Value, hasStoredID bool) ([]Stage, error) {
+	defer func(outer bool) { p.notation = outer }(p.notation)
+	p.notation = p.notation || usesNotation(spec)
+	stages, err := p.stages(spec)
+	if err != nil || !p.notation {
+		return stages, err
+	}
+	if err := checkOutputLast(stages); err != nil {
+		return nil, err
+	}
+	return withIdentity(stages, hasStoredID, p.aggregate()), nil
+}
+
+func (p *parser) stages(spec value.Value) ([]Stage, error) {
 	if spec.Kind() != value.Array {
 		return nil, fault.New(fault.TypeMismatch, "a pipeline is an array of stages, found %s", spec.Describe())
 	}
@@ -72,7 +112,7 @@ func (p *parser) pipeline(spec value.Value) ([]Stage, error) {
 		if err != nil {
 			return nil, err
 		}
-		stage := Stage{Name: written.Name, Position: i + 1}
+		stage := Stage{Name: written.Name, Position: i + 1, Aggregate: p.aggregate()}
 		steps, err := p.stage(written)
 		if err != nil {
 			return nil, stage.Place(err)
@@ -95,11 +135,15 @@ func stageField(item value.Value, position int) (value.Field, error) {
 }
 
 func (p *parser) stage(written value.Field) ([]Step, error) {
-	op := Lookup(StageRole, written.Name)
+	op := Lookup(StageRole, p.meantStage(written))
 	if op == nil {
 		return nil, fault.New(codeUnknownStage, "there is no such stage%s", suggest(StageRole, written.Name))
 	}
-	return op.stage(p, written.Value)
+	spec, err := p.withCount(written)
+	if err != nil {
+		return nil, err
+	}
+	return op.stage(p, spec)
 }
 
 // one adapts the parser of a stage that is a single step.

@@ -70,6 +70,7 @@ func init() {
 func families() []family {
 	return []family{
 		{"Stages", StageRole, stageOperators()},
+		{"Stages of the aggregate notation", StageRole, notationStages()},
 		{"Query operators", QueryRole, queryOperators()},
 		{"Array", ExpressionRole, arrayOperators()},
 		{"Arithmetic", ExpressionRole, arithmeticOperators()},

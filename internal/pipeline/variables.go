@@ -50,6 +50,10 @@ func (p *parser) declareLet() error {
 		if ReadsDocument(e) {
 			return fault.New(codeLetReadsDocument, "the variable $$%s is set before any document is read, so it cannot use a field", field.Name)
 		}
+		if p.CheckOnly && !isFixed(e, nil) {
+			p.scope = append(p.scope, &Variable{Name: field.Name})
+			continue
+		}
 		v, err := p.Fold(e)
 		if err != nil {
 			return err

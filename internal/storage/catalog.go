@@ -22,6 +22,7 @@ var createCatalog = []string{
 	`CREATE TABLE _agg2sql_collections (collection TEXT PRIMARY KEY, table_name TEXT NOT NULL, ` +
 		`definition TEXT NOT NULL, description TEXT NOT NULL, shape TEXT NOT NULL)`,
 	`CREATE TABLE _agg2sql_stamps (collection TEXT PRIMARY KEY, stamp INTEGER NOT NULL, foreign_writes INTEGER NOT NULL) WITHOUT ROWID`,
+	`CREATE TABLE _agg2sql_aggregates (name TEXT PRIMARY KEY, definition BLOB NOT NULL) WITHOUT ROWID`,
 }
 
 const listCollections = `SELECT collection FROM _agg2sql_collections
@@ -55,6 +56,15 @@ func (s *Store) begin(ctx context.Context, c *connection, statement string) (cat
 		err = checkFormat(ctx, c, s.path)
 	}
 	return catalog{conn: c, known: &s.known, exists: c.hasCatalog, schemaVersion: schemaVersion}, err
+}
+
+// create makes the catalog's tables, if the file has none yet.
+func (c *catalog) create(ctx context.Context) error {
+	if c.exists {
+		return nil
+	}
+	c.exists = true
+	return execAll(ctx, c.conn, createCatalog...)
 }
 
 func schemaVersionOf(ctx context.Context, conn sqlite.Conn) (int64, error) {

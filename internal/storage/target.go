@@ -31,11 +31,8 @@ func openTarget(ctx context.Context, c *catalog, collection string) (*target, er
 	if err := checkCollectionName(collection); err != nil {
 		return nil, err
 	}
-	if !c.exists {
-		if err := execAll(ctx, c.conn, createCatalog...); err != nil {
-			return nil, err
-		}
-		c.exists = true
+	if err := c.create(ctx); err != nil {
+		return nil, err
 	}
 	schemaVersion, err := schemaVersionOf(ctx, c.conn)
 	if err != nil {
@@ -59,6 +56,9 @@ func openTarget(ctx context.Context, c *catalog, collection string) (*target, er
 }
 
 func (t *target) startNew(ctx context.Context, collection string) error {
+	if err := t.catalog.checkNotAggregate(ctx, collection); err != nil {
+		return err
+	}
 	name, err := t.catalog.freeTableName(ctx, collection)
 	if err != nil {
 		return err

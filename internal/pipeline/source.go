@@ -1,0 +1,109 @@
+package pipeline
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// Source is documents as stages over a stored collection, with every aggregate expanded.
+type Source struct {
+	Collection string // empty when the first stage makes the documents
+	Stages     []Stage
+
+	// Relationships are the fields of the results that an output stage lists as such.
+	Relationships []string
+
+	isAggregate bool
+}
+
+const (
+	maxAggregateDepth = 20
+
+	codeAggregateCycle   = 5
+	codeAggregateTooDeep = 165
+)
+
+// ParseOn validates a pipeline that runs on a collection or an aggregate, or on neither
+// if the name is empty.
+func ParseOn(name string, spec value.Value, options Options) (*Source, error) {
+	p := newParser(options)
+	source, err := p.source(name)
+	if err != nil {
+		return nil, err
+	}
+	if err := p.declareLet(); err != nil {
+		return nil, err
+	}
+	if err := p.extend(source, name, spec); err != nil {
+		return nil, err
+	}
+	return source, p.checkParametersKnown()
+}
+
+// source expands a name. The defaults of the aggregates that it meets become p's too.
+// A stage that reads another collection calls it, and then extend with its own pipeline.
+func (p *parser) source(name string) (*Source, error) {
+	if name == "" || p.Resolve == nil {
+		return &Source{Collection: name}, nil
+	}
+	d, err := p.Resolve(name)
+	if d == nil {
+		return &Source{Collection: name}, err
+	}
+	chain := append(slices.Clip(p.aggregates), name)
+	switch {
+	case slices.Contains(p.aggregates, name):
+		return nil, fault.New(codeAggregateCycle, "an aggregate cannot stand on itself: %s", strings.Join(chain, " → "))
+	case len(chain) > maxAggregateDepth:
+		return nil, fault.New(codeAggregateTooDeep, "at most %d aggregates may stand on one another, but %q has more", maxAggregateDepth, chain[0])
+	}
+	inner := &parser{Options: p.Options, parameterNames: p.parameterNames, aggregates: chain, notation: true}
+	inner.Let, inner.defaults = nil, slices.Concat(d.Parameters, p.defaults)
+	source, err := inner.source(d.Input)
+	if err != nil {
+		return nil, err
+	}
+	if err := inner.declareLet(); err != nil {
+		return nil, err
+	}
+	source.Relationships = nil // without an output stage of its own, all its fields are attributes
+	if err := inner.extend(source, d.Input, d.Pipeline); err != nil {
+		return nil, fault.InAggregate(err, name)
+	}
+	p.defaults = slices.Concat(p.defaults, inner.defaults)
+	source.isAggregate = true
+	return source, nil
+}
+
+// extend adds a pipeline to the source that a name gave.
+func (p *parser) extend(source *Source, name string, spec value.Value) error {
+	stages, err := p.pipelineAfter(spec, !source.isAggregate)
+	if err != nil {
+		return err
+	}
+	for _, stage := range stages {
+		source.Relationships = slices.DeleteFunc(source.Relationships, func(field string) bool { return !passesOn(stage.Step, field) })
+	}
+	if slices.ContainsFunc(stages, func(s Stage) bool { return s.Name == outputStage }) {
+		source.Relationships = p.relationships
+	}
+	source.Stages = append(source.Stages, stages...)
+	return CheckSource(stages, name)
+}
+
+// passesOn reports whether a step's results may hold a field of its input.
+func passesOn(step Step, field string) bool {
+	_, regroups := step.(*Group)
+	return !regroups && step.reads(Fields{Names: []string{field}}).Has(field)
+}
+
+// aggregate names the definition that p is reading, if any.
+func (p *parser) aggregate() string {
+	if len(p.aggregates) == 0 {
+		return ""
+	}
+	return p.aggregates[len(p.aggregates)-1]
+}
