@@ -46,8 +46,10 @@ func checkReadsBack(t rapid.TB, mode jsonMode, want value.Document) {
 		func() (value.Document, error) { return syntax.ParseDocument(text) },
 	} {
 		got, err := read()
-		// Relaxed JSON does not tell a small long from an int.
-		if err != nil || !value.Equal(value.OfDocument(got), value.OfDocument(want)) ||
+		// Relaxed JSON does not tell a small long from an int, which counts in code's scope, where bytes are compared.
+		equal := value.Equal(value.OfDocument(got), value.OfDocument(want)) ||
+			strings.Contains(text, `,"$scope":`) && string(mode.document(nil, got)) == text
+		if err != nil || !equal ||
 			mode == canonical && !bytes.Equal(got.AppendBSON(nil), want.AppendBSON(nil)) {
 			t.Fatalf("wrote %.2000s\n read %.2000s (%v)", text, mode.document(nil, got), err)
 		}
