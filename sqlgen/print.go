@@ -31,6 +31,7 @@ type printer struct {
 	windows *[]*Window         // of the query being printed
 	slots   map[*Expr]int
 	args    []any
+	nodes   int
 	err     error
 }
 

@@ -1,6 +1,7 @@
 package sqlgen
 
 import (
+	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -70,7 +71,16 @@ func (p *printer) arguments(e *Expr) []string {
 	return texts
 }
 
+// mostNodes bounds the work of printing what cannot be shared.
+const mostNodes = 1 << 18
+
+var errTooLarge = errors.New("the statement would be too large")
+
 func (p *printer) expr(e *Expr) string {
+	if p.nodes++; p.nodes > mostNodes {
+		p.err = errTooLarge
+		return ""
+	}
 	if column := p.shared[e]; column != "" {
 		return column
 	}

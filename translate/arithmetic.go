@@ -31,9 +31,12 @@ const (
 
 // chained applies an operation from left to right. A lone argument is joined with the neutral number.
 func chained(apply func(b *builder, x, y term) term, neutral int32) operator {
-	return eager(func(b *builder, args []term) term {
+	return untilGap(func(b *builder, args []term) term {
 		if len(args) == 1 {
 			return apply(b, args[0], b.constant(value.OfInt(neutral)))
+		}
+		if len(args) > 2 && slices.ContainsFunc(args, isDate) && slices.ContainsFunc(args, func(t term) bool { return t.Span.Low < 0 }) {
+			return b.decline("SQL adds at most one fraction to a date")
 		}
 		result := args[0]
 		for _, arg := range args[1:] {
@@ -149,8 +152,15 @@ func (b *builder) shiftedDate(date term, operator string, millis term) term {
 	switch {
 	case anyAlwaysGap(millis):
 		return null()
-	case millis.Span.Low < 0 || span.High >= longBits:
-		return b.declineType(millis, "SQL moves a date only by whole milliseconds that cannot overflow")
+	case span.High >= longBits:
+		return b.declineType(millis, "the date might overflow")
+	case millis.Span.Low < 0 && operator == "-":
+		return b.declineType(millis, "SQL takes only whole milliseconds from a date")
+	case millis.Span.Low < 0:
+		// Half goes away from zero. SQL's round adds a half first, which may itself round.
+		whole := b.Call(sqlfn.ToInteger, millis.sql)
+		half := b.Call(sqlfn.ToInteger, sqlgen.Infix(sqlgen.Infix(millis.sql, "-", whole), "*", b.integer(2)))
+		millis.sql, span.Low = sqlgen.Infix(whole, "+", half), 0
 	case millis.Kinds.Has(value.Double):
 		millis.sql = b.Call(sqlfn.ToInteger, millis.sql)
 	}

@@ -1,6 +1,8 @@
 package translate
 
 import (
+	"slices"
+
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/shape"
@@ -33,7 +35,7 @@ func arrayOperators() map[string]operator {
 	}
 	return map[string]operator{
 		"$arrayElemAt":  binary((*builder).elementAt),
-		"$concatArrays": eager((*builder).concatArrays),
+		"$concatArrays": untilGap((*builder).concatArrays),
 		"$first":        end(0),
 		"$in":           binary((*builder).in),
 		"$isArray":      unary(func(b *builder, t term) term { return b.boolean(b.is(t, arrays)) }),
@@ -41,7 +43,7 @@ func arrayOperators() map[string]operator {
 		"$range":        eager((*builder).rangeOf),
 		"$reverseArray": unary((*builder).reverseArray),
 		"$size":         unary((*builder).size),
-		"$slice":        eager((*builder).slice),
+		"$slice":        (*builder).slice,
 	}
 }
 
@@ -63,8 +65,8 @@ func (b *builder) arrayArgument(t term, code int) term {
 func (b *builder) arrayArguments(args []term, code int) []term {
 	checked, reached := make([]term, len(args)), sqlgen.True
 	for i, arg := range args {
-		if !arg.Kinds.Within(arrays|gaps) && arg.fixed != nil {
-			b.declineType(arg, "it is no array")
+		if arg.fixed != nil && arg.Kinds != arrays && slices.ContainsFunc(args, func(t term) bool { return !t.Kinds.Within(arrays | gaps) }) {
+			b.decline("whether this is null or an error depends on the order of evaluation")
 		}
 		reached = sqlgen.And(reached, sqlgen.Not(b.is(arg, gaps)))
 		checked[i] = guarded(b, reached, func() term { return b.arrayArgument(arg, code) })
@@ -121,18 +123,20 @@ func (b *builder) reverseArray(t term) term {
 	})
 }
 
-func (b *builder) slice(args []term) term {
-	return b.unlessGap(args[:2], func() term {
+func (b *builder) slice(call *pipeline.Call) term {
+	args := []term{b.value(call.Args[0]), b.value(call.Args[1])}
+	return b.unlessGap(args, func() term {
 		array := b.arrayArgument(args[0], codeSliceNotArray)
 		n := b.smallInteger(args[1].only(^gaps), codeSlicePosition, expectedInt)
 		each, fromEnd := b.items(array), b.versus(n, "<", 0)
 		start := b.Call(sqlfn.Greatest, sqlgen.Infix(b.Call(sqlfn.JSONLength, array.sql), "+", n.sql), b.integer(0))
-		if len(args) == 2 {
+		if len(call.Args) == 2 {
 			each.where(sqlgen.Case(fromEnd, sqlgen.Infix(each.position, ">=", start), sqlgen.Infix(each.position, "<", n.sql)))
 			return b.collect(each, each.item)
 		}
-		return b.unlessGap(args[2:], func() term {
-			count := b.smallInteger(args[2].only(^gaps), codeSliceCount, expectedInt)
+		wanted := b.value(call.Args[2])
+		return b.unlessGap([]term{wanted}, func() term {
+			count := b.smallInteger(wanted.only(^gaps), codeSliceCount, expectedInt)
 			b.failIf(b.versus(count, "<=", 0), codeSliceCountNegative, "the number of items must be positive")
 			start = sqlgen.Case(fromEnd, start, n.sql)
 			each.where(sqlgen.And(sqlgen.Infix(each.position, ">=", start), sqlgen.Infix(each.position, "<", sqlgen.Infix(start, "+", count.sql))))

@@ -127,6 +127,9 @@ func (b *builder) step(in scope, stages []pipeline.Stage) (out scope, taken int)
 	case *pipeline.Sort:
 		return b.sort(in, step), 1
 	case *pipeline.Skip:
+		if limit, follows := next[*pipeline.Limit](stages); follows {
+			return b.page(in, b.count(step.N), b.count(limit.N)), 2
+		}
 		return b.page(in, b.count(step.N), nil), 1
 	case *pipeline.Limit:
 		return b.page(in, nil, b.count(step.N)), 1
@@ -145,4 +148,12 @@ func (b *builder) step(in scope, stages []pipeline.Stage) (out scope, taken int)
 	}
 	b.decline("this stage has no SQL form")
 	return in, 1
+}
+
+// next returns the second of the stages, if it is an S.
+func next[S pipeline.Step](stages []pipeline.Stage) (step S, ok bool) {
+	if len(stages) > 1 {
+		step, ok = stages[1].Step.(S)
+	}
+	return step, ok
 }

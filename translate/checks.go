@@ -62,6 +62,9 @@ func forEach[T any](b *builder, each *items, translate func() T) T {
 
 // applyChecks puts the pending checks before the query's own condition.
 func (b *builder) applyChecks(query *sqlgen.Select, in scope) scope {
+	if where := orTrue(query.Where); where != sqlgen.True && !where.Varies() && len(b.raised) > 0 {
+		b.decline("it may keep no document at all, and then SQL would skip the errors of earlier stages")
+	}
 	checks := b.checks
 	if b.checks = nil; len(checks) == 0 || in.empty {
 		return in

@@ -8,6 +8,7 @@ import (
 	"github.com/agg2sql/agg2sql/fallback"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/agg2sql/agg2sql/sqlgen"
 )
 
 // operator translates a call.
@@ -35,10 +36,29 @@ func init() {
 // eager makes an operator of a function of its arguments, all of which are evaluated.
 // One that is not given is missing.
 func eager(apply func(b *builder, args []term) term) operator {
+	return evaluating(func(pipeline.Expr) bool { return false }, apply)
+}
+
+// untilGap is like [eager] for an operator that stops at the first argument that is null or missing.
+func untilGap(apply func(b *builder, args []term) term) operator {
+	return evaluating(func(pipeline.Expr) bool { return true }, apply)
+}
+
+// commuting is like [untilGap] for an operator that MongoDB gives its constants last.
+func commuting(apply func(b *builder, args []term) term) operator {
+	return evaluating(func(e pipeline.Expr) bool {
+		_, constant := pipeline.ConstantOf(e)
+		return !constant
+	}, apply)
+}
+
+func evaluating(gapStops func(pipeline.Expr) bool, apply func(b *builder, args []term) term) operator {
 	return func(b *builder, call *pipeline.Call) term {
-		args := make([]term, len(call.Args))
+		args, reached := make([]term, len(call.Args)), sqlgen.True
 		for i, arg := range call.Args {
-			args[i] = b.value(arg)
+			if args[i] = guarded(b, reached, func() term { return b.value(arg) }); gapStops(arg) {
+				reached = sqlgen.And(reached, b.is(args[i], ^gaps))
+			}
 		}
 		if !slices.ContainsFunc(args, func(t term) bool { return t.fixed == nil }) {
 			return b.folded(call, args)

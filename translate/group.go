@@ -153,7 +153,7 @@ func (g *grouping) collecting(a *accumulation) {
 		a.arg = g.solid(a.arg)
 		a.helper = g.Aggregate(sqlfn.RowNumber, g.over(g.order, g.identity(a.arg, a.arg.Type)...))
 	case "$mergeObjects":
-		a.arg, a.finish = g.require(a.arg, objects|gaps, codeMergeNotObject, expectedObject), g.mergedItems
+		a.arg, a.finish = g.require(a.arg, objects|gaps, codeAccumulatedNotObject, expectedObject), g.mergedItems
 	case "$concatArrays", "$setUnion":
 		g.failIf(g.is(a.arg, ^(arrays|missingKind)), fault.TypeMismatch, expectedArray)
 		a.arg = g.narrowed(g.solid(a.arg), arrays)

@@ -12,9 +12,6 @@ import (
 func (b *builder) match(in scope, step *pipeline.Match) scope {
 	query := in.selection()
 	query.Where = b.predicate(step.Predicate, in.doc.asTerm())
-	if !query.Where.Varies() && query.Where != sqlgen.True && len(b.raised) > 0 {
-		b.decline("it matches nothing, so SQL would skip the errors of earlier stages")
-	}
 	out := b.emit(query, b.dropsRows(in))
 	out.filtered = true
 	return out
@@ -116,6 +113,7 @@ func (b *builder) queryCompare(t term, operator string, operand term) *expr {
 // queryIn makes one IN list of the scalars of each rank.
 func (b *builder) queryIn(t term, operands []value.Value) *expr {
 	var ways []*expr
+	t = b.plain(t)
 	lists := make([][]*expr, len(ranks))
 	for _, v := range operands {
 		operand := b.plain(b.constant(v))
@@ -127,7 +125,7 @@ func (b *builder) queryIn(t term, operands []value.Value) *expr {
 	}
 	for i, list := range lists {
 		if list != nil {
-			ways = append(ways, sqlgen.And(sqlgen.In(b.plain(t).sql, list...), b.among(t, ranks[i])))
+			ways = append(ways, sqlgen.And(sqlgen.In(t.sql, list...), b.among(t, ranks[i])))
 		}
 	}
 	return sqlgen.Or(ways...)

@@ -11,8 +11,9 @@ import (
 )
 
 const (
-	codeMergeNotObject = 40400
-	expectedObject     = "expected an object"
+	codeMergeNotObject       = 40400
+	codeAccumulatedNotObject = 5911200
+	expectedObject           = "expected an object"
 )
 
 func objectOperators() map[string]operator {

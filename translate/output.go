@@ -40,7 +40,7 @@ func (o output) record(prefix string, r *record, needed pipeline.Fields) *record
 	reading := &recordReading{}
 	switch {
 	case r.row != nil && r.row.cells != nil && !r.row.table.Reconciled:
-		reading.row = o.row(r.row, needed)
+		reading.row, reading.unchanged = o.row(r.row, needed), true
 		for _, position := range cell.NewAssembler(r.row.table, reading.row.fields).Positions() {
 			reading.row.cells = append(reading.row.cells, o.column("stored", r.row.cells[position]))
 		}

@@ -91,11 +91,14 @@ func (p projector) branch(t term, tree *pipeline.Projection, prefix string) term
 	case t.Kinds == arrays:
 	case tree.Computes():
 		result = guarded(p.builder, p.is(t, ^arrays), func() term { return p.object(t, tree, prefix) })
+	case !t.Kinds.Has(value.Object) && p.mode == pipeline.Exclude:
+		result = t.only(^arrays)
+	case !t.Kinds.Has(value.Object):
+		result = missing()
+	case t.Kinds.Within(containers):
+		result = p.object(t, tree, prefix)
 	case p.mode == pipeline.Exclude:
 		result = p.choose(p.is(t, objects), p.object(t, tree, prefix), t.only(^containers))
-		if !t.Kinds.Meets(^containers) {
-			result = p.object(t, tree, prefix)
-		}
 	default:
 		result = p.choose(p.is(t, objects), p.object(t, tree, prefix), missing())
 	}

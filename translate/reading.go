@@ -14,9 +14,10 @@ import (
 // A reading says which columns of a result make up a value. It is immutable.
 type (
 	recordReading struct {
-		whole  *termReading
-		row    *rowReading // with places, it only tells their order
-		places []placeReading
+		whole     *termReading
+		row       *rowReading // of a changed document, it only tells the order of the places
+		unchanged bool
+		places    []placeReading
 	}
 	rowReading struct {
 		table            *table.Table
@@ -104,7 +105,7 @@ func (r *reader) record(doc value.Document, reading *recordReading) (value.Docum
 	case reading.whole != nil:
 		v, err := r.term(reading.whole)
 		return append(doc, v.Document()...), err
-	case row != nil && reading.places == nil:
+	case reading.unchanged:
 		r.stored = r.stored[:0]
 		for _, column := range row.cells {
 			r.stored = append(r.stored, r.cell(column))

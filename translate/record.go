@@ -119,9 +119,13 @@ func (b *builder) with(r *record, name string, t term) *record {
 	}
 	old := r.fields[i]
 	r.fields[i] = field{name: name, term: t}
-	if last := len(r.places) - 1; !old.Kinds.Has(value.Missing) ||
-		last >= 0 && r.places[last].name == name && (!r.unordered || !r.places[last].original) {
+	if !old.Kinds.Has(value.Missing) {
 		return r
+	}
+	// A field that is last anyway needs no second place.
+	end := place{name: name}
+	if last := len(r.places) - 1; last >= 0 && r.places[last].name == name && (!r.unordered || !r.places[last].original) {
+		end.original, r.places = r.places[last].original, r.places[:last]
 	}
 	if old.unreadable != nil {
 		b.declineWith(old.unreadable)
@@ -136,7 +140,7 @@ func (b *builder) with(r *record, name string, t term) *record {
 			r.places[k].when = presence{condition: sqlgen.And(b.holds(p.when), b.isPresent(old.term))}
 		}
 	}
-	r.places = append(r.places, place{name: name})
+	r.places = append(r.places, end)
 	return r
 }
 

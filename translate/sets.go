@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
 	"github.com/agg2sql/agg2sql/sqlgen"
 )
@@ -28,10 +29,10 @@ func setOperators() map[string]operator {
 			return b.boolean(each.any(b.truthy(each.item)))
 		}),
 		"$setDifference":   binary((*builder).setDifference),
-		"$setEquals":       eager((*builder).setEquals),
-		"$setIntersection": eager((*builder).setIntersection),
+		"$setEquals":       (*builder).setEquals,
+		"$setIntersection": commuting((*builder).setIntersection),
 		"$setIsSubset":     binary((*builder).setIsSubset),
-		"$setUnion":        eager((*builder).setUnion),
+		"$setUnion":        commuting((*builder).setUnion),
 	}
 }
 
@@ -107,10 +108,10 @@ func (b *builder) setIsSubset(x, y term) term {
 	return b.boolean(sqlgen.Not(b.distinct(sets, notInSecond).any(sqlgen.True)))
 }
 
-func (b *builder) setEquals(args []term) term {
-	first, equal := b.arrayArgument(args[0], codeEqualsNotArray), sqlgen.True
-	for _, arg := range args[1:] {
-		other := guarded(b, equal, func() term { return b.arrayArgument(arg, codeEqualsNotArray) })
+func (b *builder) setEquals(call *pipeline.Call) term {
+	first, equal := b.arrayArgument(b.value(call.Args[0]), codeEqualsNotArray), sqlgen.True
+	for _, arg := range call.Args[1:] {
+		other := guarded(b, equal, func() term { return b.arrayArgument(b.value(arg), codeEqualsNotArray) })
 		inOne := b.distinct(b.array([]term{first, other}), func(isIn func(int) *expr) *expr { return sqlgen.Not(inEvery(2)(isIn)) })
 		equal = sqlgen.And(equal, sqlgen.Not(inOne.any(sqlgen.True)))
 	}

@@ -8,7 +8,7 @@ import (
 
 func stringOperators() map[string]operator {
 	return map[string]operator{
-		"$concat": eager((*builder).concat),
+		"$concat": untilGap((*builder).concat),
 	}
 }
 

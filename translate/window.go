@@ -51,6 +51,12 @@ func (b *builder) window(in scope, step *pipeline.Window) scope {
 		w.advance(b.cte("input", query))
 	}
 	query := w.fill()
+	if slices.ContainsFunc(w.outputs, func(o windowOutput) bool { return len(o.Path) > 1 }) {
+		// Setting a nested field may take a subquery, where a window function cannot stand.
+		w.scope = b.applyChecks(query, w.scope)
+		w.advance(b.cte("values", query))
+		query = w.selection()
+	}
 	for _, output := range w.outputs {
 		done := w.at(output.WindowOutput)
 		w.scope.doc = b.withPath(w.scope.doc, output.Path, output.result)

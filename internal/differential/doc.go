@@ -1,0 +1,3 @@
+// Package differential holds only a test: generated pipelines must give the same
+// documents in SQL as in Go.
+package differential

@@ -1,0 +1,91 @@
+package differential
+
+import (
+	"regexp"
+	"strings"
+
+	"pgregory.net/rapid"
+)
+
+// leaves and forms are a grammar of pipelines. A symbol in angle brackets is one of its
+// leaves or, while depth remains, one of its forms. Alternatives are separated by bars.
+//
+// Expressions are n number, i integer, s string, d date, b boolean, a array, o object,
+// l array of objects, and x anything.
+var leaves = map[string]string{
+	"n": `"$n" | "$n" | "$k" | "$o.x" | "$t" | 2 | 0.5 | -1 | "$_id"`,
+	"i": `"$k" | 1 | 2 | -1 | 0 | "$_id"`,
+	"s": `"$s" | "$g" | "$o.y" | "a" | "b"`,
+	"d": `"$d" | "$d" | ISODate("2024-01-30T00:00:00Z")`,
+	"b": `"$b" | "$n" | "$s" | true`,
+	"a": `"$a" | "$a" | "$l.x" | [1, 2] | ["a"] | "$l"`,
+	"o": `"$o" | "$o" | {x: 5} | "$$ROOT"`,
+	"l": `"$l"`,
+	"x": `"$n" | "$s" | "$g" | "$k" | "$d" | "$b" | "$a" | "$o" | "$l" | "$o.x" | "$l.y" | "$none" | null | 1 | "a" | "$$REMOVE"`,
+
+	"field":    `g | k | n | s | d | b | a | o | l | "o.x" | "o.y" | "l.x" | none | "a.0" | "o.z.x" | t`,
+	"target":   `n | s | g | a | v | k | "o.x" | "o.w" | "l.x" | "v.x" | o`,
+	"key":      `g | k | n | s | d | b | t | "o.x" | a | o`,
+	"sign":     `1 | -1`,
+	"count":    `2 | 1 | 4`,
+	"constant": `1 | 2 | "a" | "b" | null | true | 2.5 | 0 | [1, 2] | [] | {x: 1, y: "a"} | ISODate("2024-01-31T00:00:00Z") | [1]`,
+	"order":    `$eq | $ne | $gt | $gte | $lt | $lte`,
+	"summary":  `$sum | $avg | $min | $max | $stdDevPop | $stdDevSamp`,
+	"method":   `"locf" | "linear"`,
+	"flag":     `true | false`,
+	"test":     `{<order>: <constant>} | <constant> | {$in: [<constant>, <constant>]} | {$nin: [<constant>]} | {$exists: <flag>}`,
+	"query":    `{<field>: <test>}`,
+}
+
+var forms = map[string]string{
+	"n": `{$add: [<n>, <n>]} | {$subtract: [<n>, <n>]} | {$multiply: [<n>, <n>]} | {$add: [<n>, <n>, <n>]} | {$divide: [<n>, 4]} |
+		{$divide: [<n>, <n>]} | {$mod: [<n>, <n>]} | {$abs: <n>} | {$ceil: <n>} | {$floor: <n>} | {$trunc: <n>} | {$round: <n>} |
+		{$round: [<n>, 1]} | {$trunc: [<n>, 1]} | {$sqrt: {$abs: <n>}} | {$pow: [<n>, <i>]} | {<summary>: <a>} | {<summary>: [<n>, <x>]} |
+		{$subtract: [<d>, <d>]} | {$ifNull: [<n>, <n>]} | {$cond: [<b>, <n>, <n>]} | <i>`,
+	"i": `{$size: {$ifNull: [<a>, []]}} | {$cmp: [<x>, <x>]} | {$add: [<i>, <i>]} | {$size: [<a>]}`,
+	"s": `{$concat: [<s>, <s>]} | {$toString: <n>} | {$toString: <d>} | {$toString: <b>} | {$ifNull: [<s>, <s>]}`,
+	"d": `{$add: [<d>, <i>]} | {$subtract: [<d>, 86400000]}`,
+	"b": `{<order>: [<x>, <x>]} | {<order>: [<n>, <n>]} | {<order>: [<a>, <a>]} | {<order>: [<o>, <o>]} | {$and: [<b>, <b>]} | {$or: [<b>, <x>]} |
+		{$not: [<x>]} | {$in: [<x>, {$ifNull: [<a>, []]}]} | {$isArray: [<x>]} | {$toBool: [<x>]} | {$anyElementTrue: [<a>]} |
+		{$allElementsTrue: [<a>]} | {$setEquals: [<a>, <a>]} | {$setIsSubset: [<a>, <a>]}`,
+	"a": `[<x>, <x>] | [<n>] | {$concatArrays: [<a>, <a>]} | {$reverseArray: [<a>]} | {$slice: [<a>, <i>]} | {$slice: [<a>, <i>, 2]} |
+		{$setUnion: [<a>, <a>]} | {$setIntersection: [<a>, <a>]} | {$setDifference: [<a>, <a>]} | {$range: [<i>, 4]} | {$range: [3, <i>, -2]}`,
+	"o": `{x: <x>, y: <s>} | {y: <x>, z: <o>} | {$mergeObjects: [<o>, <o>]} | {$mergeObjects: <l>}`,
+	"l": `[<o>, <o>] | {$concatArrays: [<l>, <l>]}`,
+	"x": `<n> | <n> | <s> | <d> | <b> | <a> | <o> | {$cond: [<b>, <x>, <x>]} | {$ifNull: [<x>, <x>]} | {$arrayElemAt: [<a>, <i>]} |
+		{$first: [<a>]} | {$last: [<l>]} | {$max: [<x>, <x>]}`,
+
+	"test":  `{$not: {<order>: <constant>}} | {$gte: <constant>, $lt: <constant>}`,
+	"query": `{$or: [<query>, <query>]} | {$and: [<query>, <query>]} | {$nor: [<query>]} | {$expr: <b>}`,
+	"accumulator": `{$sum: <n>} | {$sum: 1} | {<summary>: <n>} | {<summary>: <x>} | {$first: <x>} | {$last: <x>} | {$push: <x>} | {$addToSet: <x>} |
+		{$mergeObjects: <o>} | {$count: {}} | {$concatArrays: <a>} | {$setUnion: <a>} | {$max: <o>}`,
+	"partition": `"$g" | "$k" | "$b" | {g: "$g", k: "$k"} | "$o"`,
+	"stage": `{$match: <query>} | {$match: <query>} | {$set: {<target>: <x>}} | {$set: {<target>: <x>, w: <x>}} | {$unset: ["k", "o.x", "l.y"]} |
+		{$project: {g: 1, n: <n>, s: <s>, a: <a>, "o.x": 1, l: {y: 1}}} | {$project: {_id: 0, v: <x>}} | {$project: {<target>: <x>, t: 1}} |
+		{$project: {<field>: 0}} | {$sort: {<key>: <sign>}} | {$sort: {g: <sign>, n: <sign>}} | {$limit: <count>} | {$skip: <count>} | {$count: "n"} |
+		{$group: {_id: <partition>, n: <accumulator>, a: <accumulator>}} | {$group: {_id: <x>, n: <accumulator>}} | {$group: {_id: null, v: <accumulator>}} |
+		{$unwind: "$a"} | {$unwind: {path: "$l", preserveNullAndEmptyArrays: <flag>, includeArrayIndex: "k"}} |
+		{$unwind: {path: "$o.x", preserveNullAndEmptyArrays: <flag>}} | {$fill: {output: {<target>: {value: <x>}}}} |
+		{$fill: {sortBy: {t: <sign>}, partitionBy: <partition>, output: {n: {method: <method>}, k: {method: <method>}}}} |
+		{$fill: {sortBy: {<key>: <sign>}, output: {<target>: {method: <method>}}}} |
+		{$fill: {partitionByFields: ["g", "b"], output: {s: {method: "locf"}, d: {method: "locf"}}}}`,
+}
+
+var symbol = regexp.MustCompile(`<(\w+)>`)
+
+func expand(t *rapid.T, name string, depth int) string {
+	options := leaves[name]
+	if options == "" || forms[name] != "" && depth > 0 && rapid.IntRange(0, 2).Draw(t, "") > 0 {
+		options = forms[name]
+	}
+	chosen := strings.TrimSpace(pick(t, strings.Split(options, "|")))
+	return symbol.ReplaceAllStringFunc(chosen, func(inner string) string { return expand(t, inner[1:len(inner)-1], depth-1) })
+}
+
+func pipelineText(t *rapid.T) string {
+	stages := make([]string, rapid.IntRange(1, 4).Draw(t, "stages"))
+	for i := range stages {
+		stages[i] = expand(t, "stage", rapid.IntRange(1, 4).Draw(t, "depth"))
+	}
+	return "[" + strings.Join(stages, ",\n ") + "]"
+}
