@@ -1,0 +1,171 @@
+// Package regex matches regular expressions as MongoDB does, which is PCRE2 in UTF mode.
+//
+// A pattern is rewritten into plain constructs that leave nothing to an engine's own conventions.
+// It runs on the standard library's linear engine wherever that gives PCRE2's answer, and
+// otherwise on a backtracking engine with limits.
+package regex
+
+import (
+	"errors"
+	"regexp"
+	"strings"
+	"sync"
+	"time"
+	"unicode/utf8"
+
+	"github.com/dlclark/regexp2/v2"
+
+	"github.com/agg2sql/agg2sql/internal/fault"
+)
+
+// MongoDB's error codes.
+const (
+	CodeBadPattern  = 51091 // in a query; expressions have a code of their own
+	CodeBadOption   = 51108
+	CodeMatchFailed = 51156
+)
+
+const (
+	maxPatternBytes = 16384
+	timeLimit       = 2 * time.Second // for one backtracking search
+	maxStackSlots   = 1 << 24
+)
+
+// Regex is a compiled pattern, which is safe for concurrent use.
+type Regex struct {
+	traits
+	groups       int
+	linear       *regexp.Regexp // nil if that engine lacks something in the pattern
+	backtracking func() (*regexp2.Regexp, error)
+}
+
+// Compile reads a pattern with MongoDB's options, which are among "imsux".
+// A construct of PCRE2 that is left out here gives [fault.NotSupported].
+func Compile(pattern, options string) (*Regex, error) {
+	var initial flags
+	for _, letter := range options {
+		if !strings.ContainsRune("imsux", letter) {
+			return nil, fault.New(CodeBadOption, "expected regular expression options among \"imsux\", found %q", letter)
+		}
+		initial |= flagLetters[letter]
+	}
+	if len(pattern) > maxPatternBytes {
+		return nil, fault.New(CodeBadPattern, "expected a regular expression of at most %d bytes, found %d", maxPatternBytes, len(pattern))
+	}
+	p, whole, err := parse(pattern, initial)
+	if err != nil {
+		return nil, err
+	}
+	r := &Regex{traits: p.traits, groups: p.groups}
+	r.backtracking = sync.OnceValues(func() (*regexp2.Regexp, error) {
+		compiled, err := regexp2.Compile(whole.backtracking, regexp2.OptionMaxBacktrackingStackSize(maxStackSlots))
+		if err != nil {
+			return nil, fault.New(fault.NotSupported, "the regular expression %q is not supported", pattern)
+		}
+		compiled.MatchTimeout = timeLimit
+		return compiled, nil
+	})
+	r.matchesEmpty = whole.least == 0
+	if !r.needsBacktracking {
+		// This fails beyond the engine's limits, such as a count over 1000.
+		if r.linear, err = regexp.Compile(whole.linear); err == nil {
+			return r, nil
+		}
+	}
+	if _, err := r.backtracking(); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// linearDecides reports whether the linear engine knows if s has a match.
+func (r *Regex) linearDecides(s string) bool {
+	return r.linear != nil && (!r.seesFinalNewline || !strings.HasSuffix(s, "\n"))
+}
+
+// Match reports whether s has a match. It fails only at the limits of backtracking.
+func (r *Regex) Match(s string) (bool, error) {
+	if r.linearDecides(s) {
+		return r.linear.MatchString(s), nil
+	}
+	compiled, err := r.backtracking()
+	if err != nil {
+		return false, err
+	}
+	matched, err := compiled.MatchString(s)
+	return matched, limitError(err)
+}
+
+func limitError(err error) error {
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, regexp2.ErrBacktrackingStackLimit):
+		return fault.New(CodeMatchFailed, "the regular expression needs too much memory to backtrack")
+	}
+	return fault.New(CodeMatchFailed, "the regular expression backtracked for more than %s", timeLimit)
+}
+
+// Found is one match.
+type Found struct {
+	Text     string
+	Index    int // in code points
+	Captures []Capture
+}
+
+// Capture is what a group matched.
+type Capture struct {
+	Text    string
+	Matched bool
+}
+
+// Find returns the first matches in s, at most limit of them. Like $regexFindAll, it resumes at the
+// end of a match, or one character past an empty one, and never resumes at the end of s.
+func (r *Regex) Find(s string, limit int) ([]Found, error) {
+	// The linear engine resumes differently around empty matches.
+	if !r.linearDecides(s) || r.repeatsEmpty || r.matchesEmpty && limit > 1 {
+		return r.findByBacktracking(s, limit)
+	}
+	matches := r.linear.FindAllStringSubmatchIndex(s, limit)
+	all := make([]Found, len(matches))
+	counted, index := 0, 0
+	for i, bounds := range matches {
+		index += utf8.RuneCountInString(s[counted:bounds[0]])
+		counted = bounds[0]
+		all[i] = Found{s[bounds[0]:bounds[1]], index, make([]Capture, r.groups)}
+		for g := 1; 2*g < len(bounds); g++ {
+			if start := bounds[2*g]; start >= 0 {
+				all[i].Captures[g-1] = Capture{s[start:bounds[2*g+1]], true}
+			}
+		}
+	}
+	return all, nil
+}
+
+func (r *Regex) findByBacktracking(s string, limit int) ([]Found, error) {
+	compiled, err := r.backtracking()
+	if err != nil {
+		return nil, err
+	}
+	var all []Found
+	runes := []rune(s)
+	for at := 0; len(all) < limit && (at == 0 || at < len(runes)); {
+		match, err := compiled.FindRunesMatchStartingAt(runes, at)
+		if match == nil {
+			return all, limitError(err)
+		}
+		start, end := match.RuneIndex, match.RuneIndex+match.RuneLength
+		if reset := match.GroupByName(resetGroup); reset != nil && len(reset.Captures) > 0 {
+			start = reset.RuneIndex
+		}
+		found := Found{string(runes[start:end]), start, make([]Capture, r.groups)}
+		for g := range found.Captures {
+			if group := match.GroupByNumber(g + 1); group != nil && len(group.Captures) > 0 {
+				found.Captures[g] = Capture{group.String(), true}
+			}
+		}
+		all = append(all, found)
+		at = max(end, start+1)
+	}
+	return all, nil
+}
