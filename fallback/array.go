@@ -10,16 +10,23 @@ import (
 
 func arrayOperators() map[string]operator {
 	return map[string]operator{
-		"$arrayElemAt":  binary(itemAt),
-		"$concatArrays": concatArrays,
-		"$first":        unary(func(v value.Value) (value.Value, error) { return itemAt(v, value.OfInt(0)) }),
-		"$in":           inArray,
-		"$isArray":      unary(func(v value.Value) (value.Value, error) { return value.OfBool(v.Kind() == value.Array), nil }),
-		"$last":         unary(func(v value.Value) (value.Value, error) { return itemAt(v, value.OfInt(-1)) }),
-		"$range":        integerRange,
-		"$reverseArray": unary(orNull(reverseArray)),
-		"$size":         unary(arraySize),
-		"$slice":        sliceArray,
+		"$arrayElemAt":   binary(itemAt),
+		"$arrayToObject": unary(orNull(arrayToObject)),
+		"$concatArrays":  concatArrays,
+		"$filter":        filterItems,
+		"$first":         unary(func(v value.Value) (value.Value, error) { return itemAt(v, value.OfInt(0)) }),
+		"$in":            inArray,
+		"$indexOfArray":  indexOfArray,
+		"$isArray":       unary(func(v value.Value) (value.Value, error) { return value.OfBool(v.Kind() == value.Array), nil }),
+		"$last":          unary(func(v value.Value) (value.Value, error) { return itemAt(v, value.OfInt(-1)) }),
+		"$map":           mapItems,
+		"$range":         integerRange,
+		"$reduce":        reduceItems,
+		"$reverseArray":  unary(orNull(reverseArray)),
+		"$size":          unary(arraySize),
+		"$slice":         sliceArray,
+		"$sortArray":     sortArray,
+		"$zip":           zipArrays,
 	}
 }
 
@@ -136,6 +143,42 @@ func inArray(c call) (evaluator, error) {
 		found := slices.ContainsFunc(list.Array(), func(item value.Value) bool { return value.Equal(item, sought) })
 		return value.OfBool(found), checkArray(list, codeInNonArray)
 	})(c)
+}
+
+const (
+	codeIndexOfNonArray       = 40090
+	codeArrayPositionNotInt   = 9711600
+	codeArrayPositionNegative = 9711601
+)
+
+var searchBounds = [...]intArgument{
+	{"start", codeArrayPositionNotInt, codeArrayPositionNotInt},
+	{"end", codeArrayPositionNotInt, codeArrayPositionNotInt},
+}
+
+func indexOfArray(c call) (evaluator, error) {
+	return withItems(c, codeIndexOfNonArray, func(doc value.Document, items []value.Value) (value.Value, error) {
+		bounds := [...]int{0, len(items)}
+		for i, arg := range c.args[2:] {
+			v, err := arg(doc)
+			if err != nil {
+				return v, err
+			}
+			if bounds[i], err = searchBounds[i].read(v); err != nil {
+				return c.fail(err)
+			}
+			if bounds[i] < 0 {
+				return c.fail(fault.New(codeArrayPositionNegative, "the %s cannot be negative, found %s", searchBounds[i].name, v))
+			}
+		}
+		sought, err := c.args[1](doc)
+		for i := bounds[0]; i < min(bounds[1], len(items)); i++ {
+			if value.Equal(items[i], sought) {
+				return value.OfInt(int32(i)), err
+			}
+		}
+		return value.OfInt(-1), err
+	}), nil
 }
 
 const codeReverseNonArray = 34435

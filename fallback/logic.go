@@ -1,6 +1,10 @@
 package fallback
 
-import "github.com/agg2sql/agg2sql/internal/value"
+import (
+	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
 
 func booleanOperators() map[string]operator {
 	return map[string]operator{
@@ -48,6 +52,7 @@ func conditionalOperators() map[string]operator {
 	return map[string]operator{
 		"$cond":   cond,
 		"$ifNull": ifNull,
+		"$switch": firstBranch,
 	}
 }
 
@@ -71,6 +76,24 @@ func ifNull(c call) (evaluator, error) {
 			if v, err := arg(doc); err != nil || !v.IsNullish() {
 				return v, err
 			}
+		}
+		return c.args[last](doc)
+	}, nil
+}
+
+func firstBranch(c call) (evaluator, error) {
+	last := len(c.args) - 1
+	return func(doc value.Document) (value.Value, error) {
+		for i := 0; i < last; i += 2 {
+			switch v, err := c.args[i](doc); {
+			case err != nil:
+				return v, err
+			case v.Truthy():
+				return c.args[i+1](doc)
+			}
+		}
+		if c.args[last] == nil {
+			return c.fail(fault.New(pipeline.CodeNoCaseHolds, "no case holds, and there is no default"))
 		}
 		return c.args[last](doc)
 	}, nil

@@ -7,7 +7,11 @@ import (
 
 func objectOperators() map[string]operator {
 	return map[string]operator{
-		"$mergeObjects": overArguments[argumentMerger],
+		"$getField":      getField,
+		"$mergeObjects":  overArguments[argumentMerger],
+		"$objectToArray": unary(orNull(objectToArray)),
+		"$setField":      setField,
+		"$unsetField":    setField,
 	}
 }
 
@@ -31,13 +35,17 @@ func (m *merger) merge(v value.Value, code int) error {
 		return fault.New(code, "expected an object, found %s", v.Describe())
 	}
 	for _, field := range v.Document() {
-		if i := m.place(field.Name); i >= 0 {
-			m.fields[i] = field
-		} else {
-			m.fields = append(m.fields, field)
-		}
+		m.set(field)
 	}
 	return nil
+}
+
+func (m *merger) set(field value.Field) {
+	if i := m.place(field.Name); i >= 0 {
+		m.fields[i] = field
+	} else {
+		m.fields = append(m.fields, field)
+	}
 }
 
 func (m *merger) place(name string) int {

@@ -8,9 +8,26 @@ import (
 func variableOperators() map[string]operator {
 	literal := func(c call) (evaluator, error) { return c.args[0], nil }
 	return map[string]operator{
+		"$let":     let,
 		"$literal": literal,
 		"$const":   literal,
 	}
+}
+
+func let(c call) (evaluator, error) {
+	cells := make([]*value.Value, len(c.tree.Binds))
+	for i, variable := range c.tree.Binds {
+		cells[i] = c.cell(variable)
+	}
+	body := c.args[len(cells)]
+	return func(doc value.Document) (_ value.Value, err error) {
+		for i, cell := range cells {
+			if *cell, err = c.args[i](doc); err != nil {
+				return value.Value{}, err
+			}
+		}
+		return body(doc)
+	}, nil
 }
 
 // cell returns where a variable's value is kept. The operator that binds it stores there.

@@ -165,13 +165,27 @@ func (p *parser) call(op *Operator, spec value.Value) (*Call, error) {
 }
 
 // folded returns the value of an expression that does not depend on the document.
-// An error in one is an error of the pipeline, as in MongoDB, even with no input.
+// An error in one is an error of the pipeline, even with no input, where MongoDB folds too.
 func (p *parser) folded(e Expr) (Expr, error) {
 	if !isFixed(e, nil) {
 		return e, nil
 	}
 	v, err := p.Fold(e)
+	if err != nil && (p.unreachable || !isFoldedByMongoDB(e)) {
+		return e, nil //nolint:nilerr // it is raised again if e is ever evaluated
+	}
 	return &Constant{v}, err
+}
+
+// isFoldedByMongoDB is false for an operator that binds variables, and for all around one.
+func isFoldedByMongoDB(e Expr) bool {
+	folded := true
+	Walk(e, func(e Expr) {
+		if call, ok := e.(*Call); ok && len(call.Binds) > 0 {
+			folded = false
+		}
+	})
+	return folded
 }
 
 // isFixed reports whether e reads only constants and the bound variables.

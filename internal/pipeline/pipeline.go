@@ -61,6 +61,8 @@ type parser struct {
 	Options
 	scope []*Variable // innermost last
 
+	unreachable bool // the expression being read can never be evaluated
+
 	notation      bool // the pipeline is a definition's, or has a stage of the aggregate notation
 	inFilter      bool
 	relationships []string // of the output stage

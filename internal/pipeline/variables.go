@@ -16,6 +16,7 @@ type Variable struct {
 
 func variableOperators() []Operator {
 	return []Operator{
+		{Name: "$let", syntax: letSyntax},
 		{Name: "$literal", syntax: literalSyntax},
 		{Name: "$const", syntax: literalSyntax},
 	}
@@ -24,6 +25,42 @@ func variableOperators() []Operator {
 func literalSyntax(_ *parser, call *Call, spec value.Value) error {
 	call.Args = []Expr{&Constant{spec}}
 	return nil
+}
+
+const codeExpectedObject = 10065
+
+// letSyntax gives the variables' values and then "in".
+func letSyntax(p *parser, call *Call, spec value.Value) error {
+	args, err := named{notObject: 16874, unknown: 16875, params: []param{
+		{name: "vars", missing: 16876},
+		{name: "in", missing: 16877},
+	}}.read(spec)
+	if err != nil {
+		return err
+	}
+	if args[0].Kind() != value.Object {
+		return fault.New(codeExpectedObject, `"vars" must be an object, found %s`, args[0].Describe())
+	}
+	for _, field := range args[0].Document() {
+		if err := checkVariableName(field.Name); err != nil {
+			return err
+		}
+		e, err := p.expression(field.Value)
+		if err != nil {
+			return err
+		}
+		call.Binds, call.Args = append(call.Binds, &Variable{Name: field.Name}), append(call.Args, e)
+	}
+	return p.appendBody(call, args[1])
+}
+
+// appendBody adds the argument that can use the call's variables.
+func (p *parser) appendBody(call *Call, spec value.Value) error {
+	outer := p.scope
+	p.scope = slices.Concat(outer, call.Binds)
+	body, err := p.expression(spec)
+	p.scope, call.Args = outer, append(call.Args, body)
+	return err
 }
 
 const (
