@@ -1,3 +1,5 @@
+// Package calendar computes with dates, reads them and prints them, by MongoDB's rules.
+// A date is milliseconds since the Unix epoch.
 package calendar
 
 // The Gregorian calendar repeats every 400 years. Counting years from March puts the leap day last.
@@ -53,8 +55,17 @@ func (w Wall) Plus(millis int64) Wall {
 	return Wall{w.days + millis/millisPerDay + floorDiv(clock, millisPerDay), floorMod(clock, millisPerDay)}
 }
 
-func (w Wall) plusClock(hour, minute, second int64) Wall {
-	return w.Plus(hour*millisPerHour + minute*millisPerMinute + second*millisPerSecond)
+// PlusClock moves the clock by a time of day, whose parts may be out of range.
+func (w Wall) PlusClock(hour, minute, second, millisecond int64) Wall {
+	w.days += second / secondsPerDay
+	return w.Plus(hour*millisPerHour + minute*millisPerMinute + second%secondsPerDay*millisPerSecond).Plus(millisecond)
+}
+
+func (w Wall) seconds() int64 { return w.days*secondsPerDay + w.millis/millisPerSecond }
+
+func (w Wall) months() int64 {
+	year, month, _ := w.Date()
+	return year*12 + month - 1
 }
 
 // plusMonths keeps the day of the month, or takes the last day of a month that lacks it.

@@ -17,6 +17,7 @@ const codeUnknownZone = 40485
 type Zone struct {
 	rules  *time.Location // nil for a fixed offset
 	offset int64          // milliseconds ahead of UTC
+	alias  bool           // another name of UTC, which MongoDB does not treat as UTC itself
 }
 
 var (
@@ -45,8 +46,10 @@ func loadZone(name string) (Zone, bool) {
 		return Zone{offset: number(parts[1]+parts[2])*millisPerHour + number(parts[1]+parts[3])*millisPerMinute}, true
 	}
 	switch {
-	case name == "UTC" || name == "GMT" || name == "Etc/UTC" || name == "Etc/GMT":
+	case name == "UTC":
 		return Zone{}, true
+	case name == "GMT" || name == "Etc/UTC" || name == "Etc/GMT":
+		return Zone{alias: true}, true
 	case name == "Local" || !zoneNameSyntax.MatchString(name):
 		return Zone{}, false
 	}
@@ -63,7 +66,13 @@ func number(digits string) int64 {
 // Fixed returns how far a zone that never changes its clocks is ahead of UTC.
 func (z Zone) Fixed() (offsetMillis int64, ok bool) { return z.offset, z.rules == nil }
 
-// offsetAt returns, in milliseconds, how far the zone is ahead of UTC at a second of Unix time.
+// IsUTC reports whether the zone is "UTC" or an offset of zero.
+func (z Zone) IsUTC() bool { return z == Zone{} }
+
+// Offset returns how many milliseconds the zone is ahead of UTC at a date.
+func (z Zone) Offset(millis int64) int64 { return z.offsetAt(floorDiv(millis, millisPerSecond)) }
+
+// offsetAt is [Zone.Offset] at a second of Unix time.
 func (z Zone) offsetAt(second int64) int64 {
 	if z.rules == nil {
 		return z.offset
@@ -75,28 +84,30 @@ func (z Zone) offsetAt(second int64) int64 {
 // Wall returns what the zone's clocks show at a date.
 func (z Zone) Wall(millis int64) Wall {
 	wall := Wall{floorDiv(millis, millisPerDay), floorMod(millis, millisPerDay)}
-	if z == (Zone{}) {
+	if z.IsUTC() {
 		return wall
 	}
-	return wall.Plus(z.offsetAt(floorDiv(millis, millisPerSecond)))
+	return wall.Plus(z.Offset(millis))
 }
 
-// Date returns when the zone's clocks show w, if that fits a date. A time that is skipped
-// or repeated is read with the offset from before the change.
+// Date returns when the zone's clocks show w, if that fits a date. As in MongoDB, a time that
+// occurs twice is the earlier one west of Greenwich and the later one elsewhere.
 func (z Zone) Date(w Wall) (millis int64, ok bool) {
-	offset := z.offset
-	if z.rules != nil {
-		second := w.days*secondsPerDay + w.millis/millisPerSecond
-		holds := func(offset int64) bool { return z.offsetAt(second-offset/millisPerSecond) == offset }
-		if offset = z.offsetAt(second - secondsPerDay); !holds(offset) {
-			if after := z.offsetAt(second + secondsPerDay); holds(after) {
-				offset = after
-			}
+	return z.datePreferring(w, z.offsetAt(w.seconds()))
+}
+
+// datePreferring reads w with the given offset if that is right. A time that the clocks
+// skip is read with the offset from before the change.
+func (z Zone) datePreferring(w Wall, offset int64) (millis int64, ok bool) {
+	holds := func(offset int64) bool { return z.offsetAt(w.seconds()-offset/millisPerSecond) == offset }
+	if z.rules != nil && !holds(offset) {
+		if offset = z.offsetAt(w.seconds() + secondsPerDay); !holds(offset) {
+			offset = z.offsetAt(w.seconds() - secondsPerDay)
 		}
 	}
-	w = w.Plus(-offset)
-	if w.days < 0 { // the start of the earliest day does not fit
-		return mulAdd(w.days+1, millisPerDay, w.millis-millisPerDay)
+	utc := w.Plus(-offset)
+	if utc.days < 0 { // the start of the earliest day does not fit
+		return mulAdd(utc.days+1, millisPerDay, utc.millis-millisPerDay)
 	}
-	return mulAdd(w.days, millisPerDay, w.millis)
+	return mulAdd(utc.days, millisPerDay, utc.millis)
 }
