@@ -94,10 +94,18 @@ func (c *compiler) step(step pipeline.Step, following []pipeline.Stage) (transfo
 		return count(step.Field), nil
 	case *pipeline.Group:
 		return c.group(step)
+	case *pipeline.BucketAuto:
+		return c.bucketAuto(step)
+	case *pipeline.Redact:
+		return c.redact(step)
+	case *pipeline.ReplaceRoot:
+		return c.replaceRoot(step)
 	case *pipeline.Unwind:
 		return c.unwind(step), nil
 	case *pipeline.Sample:
 		return sample(step.N), nil
+	case *pipeline.Densify:
+		return c.densify(step)
 	case *pipeline.Window:
 		return c.window(step)
 	}

@@ -1,7 +1,6 @@
 package fallback
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
@@ -17,6 +16,7 @@ type windowFunction func(p *partition) func() (value.Value, error)
 type windowCall struct {
 	call
 	window *pipeline.Window
+	frame  pipeline.Frame
 }
 
 // sortValue returns the evaluator of the only sort key.
@@ -24,9 +24,32 @@ func (w windowCall) sortValue() evaluator {
 	return w.path(&pipeline.Path{Fields: w.window.SortBy[0].Path})
 }
 
+// windowFunctions has those that are not just an accumulator over a frame.
 var windowFunctions = map[string]func(windowCall) windowFunction{
-	"$linearFill": linearFill,
-	"$locf":       locf,
+	"$covariancePop":  overFrame(func(windowCall) slider { return &covariance{} }),
+	"$covarianceSamp": overFrame(func(windowCall) slider { return &covariance{sample: true} }),
+	"$denseRank":      ranking(func(_, distinct int) int { return distinct }),
+	"$derivative":     derivative,
+	"$documentNumber": documentNumber,
+	"$expMovingAvg":   expMovingAvg,
+	"$integral":       integral,
+	"$linearFill":     linearFill,
+	"$locf":           locf,
+	"$minMaxScaler":   minMaxScaler,
+	"$rank":           ranking(func(position, _ int) int { return position + 1 }),
+	"$shift":          shift,
+}
+
+func (c *compiler) windowFunction(step *pipeline.Window, output pipeline.WindowOutput) (windowFunction, error) {
+	args, err := c.expressions(output.Call.Args)
+	if err != nil {
+		return nil, err
+	}
+	w := windowCall{call{c, output.Call, args}, step, output.Frame}
+	if build, special := windowFunctions[output.Call.Op.Name]; special {
+		return build(w), nil
+	}
+	return w.accumulating()
 }
 
 func (c *compiler) window(step *pipeline.Window) (transform, error) {
@@ -36,15 +59,9 @@ func (c *compiler) window(step *pipeline.Window) (transform, error) {
 	}
 	functions := make([]windowFunction, len(step.Outputs))
 	for i, output := range step.Outputs {
-		args, err := c.expressions(output.Call.Args)
-		if err != nil {
+		if functions[i], err = c.windowFunction(step, output); err != nil {
 			return nil, fault.InField(err, output.Path.String())
 		}
-		build, known := windowFunctions[output.Call.Op.Name]
-		if !known {
-			return nil, fmt.Errorf("the evaluator lacks the window function %s", output.Call.Op.Name)
-		}
-		functions[i] = build(windowCall{call{c, output.Call, args}, step})
 	}
 	return blocking(func(input value.Stream) (value.Stream, error) {
 		next, err := c.inWindowOrder(input, partitionBy, step.SortBy)

@@ -269,7 +269,7 @@ func (b *builder) abs(t term) term {
 }
 
 // smallInteger returns a number that must fit an int, as an integer.
-func (b *builder) smallInteger(t term, code int, message string) term {
+func (b *builder) smallInteger(t term, code int) term {
 	t = b.finite(t)
 	if t.fixed != nil {
 		if n, ok := t.fixed.Integral32(); ok {
@@ -279,10 +279,10 @@ func (b *builder) smallInteger(t term, code int, message string) term {
 	whole := t.sql
 	if t.Kinds.Has(value.Double) {
 		whole = b.Call(sqlfn.ToInteger, t.sql)
-		b.failIf(sqlgen.Infix(whole, "<>", t.sql), code, message)
+		b.failIf(sqlgen.Infix(whole, "<>", t.sql), code, expectedInt)
 	}
 	if t.Span.High >= intBits && !t.Kinds.Within(gaps|value.SetOf(value.Int)) {
-		b.failIf(sqlgen.And(b.is(t, numbers), sqlgen.Not(b.fitsInt(t.sql))), code, message)
+		b.failIf(sqlgen.And(b.is(t, numbers), sqlgen.Not(b.fitsInt(t.sql))), code, expectedInt)
 	}
 	small := &shape.Type{Kinds: value.SetOf(value.Int), Span: shape.Span{High: min(t.Span.High, intBits)}, Traits: signOf(t)}
 	if anyAlwaysGap(t) {

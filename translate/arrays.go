@@ -86,7 +86,7 @@ func (b *builder) size(t term) term {
 func (b *builder) elementAt(array, index term) term {
 	return b.unlessGap([]term{array, index}, func() term {
 		array := b.arrayArgument(array, codeElementNotArray)
-		index := b.smallInteger(index.only(^gaps), codeElementIndex, expectedInt)
+		index := b.smallInteger(index.only(^gaps), codeElementIndex)
 		if index.fixed != nil {
 			return b.itemAt(array, int(index.fixed.Int64()))
 		}
@@ -127,7 +127,7 @@ func (b *builder) slice(call *pipeline.Call) term {
 	args := []term{b.value(call.Args[0]), b.value(call.Args[1])}
 	return b.unlessGap(args, func() term {
 		array := b.arrayArgument(args[0], codeSliceNotArray)
-		n := b.smallInteger(args[1].only(^gaps), codeSlicePosition, expectedInt)
+		n := b.smallInteger(args[1].only(^gaps), codeSlicePosition)
 		each, fromEnd := b.items(array), b.versus(n, "<", 0)
 		start := b.Call(sqlfn.Greatest, sqlgen.Infix(b.Call(sqlfn.JSONLength, array.sql), "+", n.sql), b.integer(0))
 		if len(call.Args) == 2 {
@@ -136,7 +136,7 @@ func (b *builder) slice(call *pipeline.Call) term {
 		}
 		wanted := b.value(call.Args[2])
 		return b.unlessGap([]term{wanted}, func() term {
-			count := b.smallInteger(wanted.only(^gaps), codeSliceCount, expectedInt)
+			count := b.smallInteger(wanted.only(^gaps), codeSliceCount)
 			b.failIf(b.versus(count, "<=", 0), codeSliceCountNegative, "the number of items must be positive")
 			start = sqlgen.Case(fromEnd, start, n.sql)
 			each.where(sqlgen.And(sqlgen.Infix(each.position, ">=", start), sqlgen.Infix(each.position, "<", sqlgen.Infix(start, "+", count.sql))))
@@ -150,7 +150,7 @@ func (b *builder) rangeOf(args []term) term {
 	for i, arg := range args {
 		// Each argument has two codes in turn: for its type, and for its value.
 		code := codeRangeStartType + 2*i
-		bounds[i] = b.smallInteger(b.require(arg, numbers, code, "expected a number"), code+1, expectedInt)
+		bounds[i] = b.smallInteger(b.require(arg, numbers, code, "expected a number"), code+1)
 	}
 	start, end, step := bounds[0], bounds[1], bounds[2]
 	b.failIf(b.versus(step, "=", 0), codeRangeStepZero, "the step cannot be zero")

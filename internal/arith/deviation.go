@@ -35,3 +35,16 @@ func (d *Deviation) over(freedom float64) value.Value {
 	}
 	return value.OfDouble(math.Sqrt(d.squares / freedom))
 }
+
+// Merge adds the numbers of another deviation, by Chan's formula.
+func (d *Deviation) Merge(other *Deviation) {
+	switch count := d.count + other.count; {
+	case d.count == 0:
+		*d = *other
+	case other.count > 0:
+		step := other.mean - d.mean
+		d.squares += other.squares + float64(step*step*(d.count*other.count/count))
+		d.mean += float64(step * (other.count / count))
+		d.count = count
+	}
+}

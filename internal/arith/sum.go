@@ -154,3 +154,19 @@ func widened(f float64) value.Value {
 	}
 	return Pack(&d)
 }
+
+// Merge adds the numbers of another sum.
+func (s *Sum) Merge(other *Sum) {
+	s.widest, s.count = max(s.widest, other.widest), s.count+other.count
+	low, carry := bits.Add64(s.integers.low, other.integers.low, 0)
+	s.integers = int128{s.integers.high + other.integers.high + int64(carry), low}
+	if other.widest >= value.Double {
+		s.doubles.add(other.doubles.rounded)
+		s.doubles.lost += other.doubles.lost
+	}
+	if s.decimals.IsMissing() {
+		s.decimals = other.decimals
+	} else if !other.decimals.IsMissing() {
+		s.decimals = Add(s.decimals, other.decimals)
+	}
+}

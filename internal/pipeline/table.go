@@ -65,6 +65,7 @@ func init() {
 			table[f.role][op.Name] = &op
 		}
 	}
+	addAccumulatorsAsWindowFunctions()
 }
 
 func families() []family {
@@ -77,13 +78,16 @@ func families() []family {
 		{"Boolean", ExpressionRole, booleanOperators()},
 		{"Comparison", ExpressionRole, comparisonOperators()},
 		{"Conditional", ExpressionRole, conditionalOperators()},
+		{"Date", ExpressionRole, dateOperators()},
 		{"Object", ExpressionRole, objectOperators()},
+		{"Selection", ExpressionRole, selectionExpressions()},
 		{"Set", ExpressionRole, setOperators()},
 		{"Statistics", ExpressionRole, statisticOperators()},
 		{"String", ExpressionRole, stringOperators()},
 		{"Type", ExpressionRole, typeOperators()},
 		{"Variable", ExpressionRole, variableOperators()},
 		{"Accumulators", AccumulatorRole, accumulatorOperators()},
+		{"Accumulators", AccumulatorRole, selectionAccumulators()},
 		{"Window functions", WindowRole, windowOperators()},
 	}
 }
@@ -91,18 +95,25 @@ func families() []family {
 func stageOperators() []Operator {
 	return []Operator{
 		{Name: "$addFields", stage: one((*parser).addFields)},
+		{Name: "$bucket", stage: one((*parser).bucket)},
+		{Name: "$bucketAuto", stage: one((*parser).bucketAuto)},
 		{Name: "$count", stage: one((*parser).count)},
 		{Name: "$documents", stage: one((*parser).documents)},
+		{Name: "$densify", stage: one((*parser).densify)},
 		{Name: "$fill", stage: (*parser).fill},
 		{Name: "$group", stage: one(func(p *parser, spec value.Value) (*Group, error) { return p.group(spec, "_id") })},
 		{Name: "$limit", stage: one((*parser).limit)},
 		{Name: "$match", stage: one((*parser).match)},
 		{Name: "$project", stage: one((*parser).project)},
+		{Name: "$redact", stage: one((*parser).redact)},
+		{Name: "$replaceRoot", stage: one((*parser).replaceRoot)},
+		{Name: "$replaceWith", stage: one((*parser).replaceWith)},
 		{Name: "$sample", stage: one((*parser).sample)},
 		{Name: "$set", stage: one((*parser).addFields)},
 		{Name: "$setWindowFields", stage: one((*parser).setWindowFields)},
 		{Name: "$skip", stage: one((*parser).skip)},
 		{Name: "$sort", stage: one((*parser).sort)},
+		{Name: "$sortByCount", stage: (*parser).sortByCount},
 		{Name: "$unset", stage: one((*parser).unset)},
 		{Name: "$unwind", stage: one((*parser).unwind)},
 	}

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
@@ -17,26 +18,12 @@ type Window struct {
 
 // WindowOutput is one field that a [Window] sets.
 type WindowOutput struct {
-	Path FieldPath
-	Call *Call
+	Path  FieldPath
+	Call  *Call
+	Frame Frame
 }
 
-// frameRule is what a window function asks of `window` and `sortBy`.
-type frameRule struct {
-	oneSortKey int // the code when it needs exactly one sort key
-}
-
-const (
-	codeLinearFillSortKeys = 605001
-	codeConflictingOutputs = 6307900
-)
-
-func windowOperators() []Operator {
-	return []Operator{
-		{Name: "$linearFill", syntax: single, frame: frameRule{oneSortKey: codeLinearFillSortKeys}},
-		{Name: "$locf", syntax: single},
-	}
-}
+const codeConflictingOutputs = 6307900
 
 func (p *parser) setWindowFields(spec value.Value) (*Window, error) {
 	args, err := settings(
@@ -56,7 +43,7 @@ func (p *parser) setWindowFields(spec value.Value) (*Window, error) {
 		if err != nil {
 			return nil, err
 		}
-		output, err := p.windowFunction(field.Value)
+		output, err := p.windowFunction(field.Value, window.SortBy)
 		if err == nil {
 			output.Path = path
 			err = window.add(output)
@@ -88,23 +75,37 @@ func ArrayPartitionKey(key value.Value) error {
 	return fault.New(fault.TypeMismatch, "partitionBy cannot be an array, found %s", key)
 }
 
-func (p *parser) windowFunction(spec value.Value) (output WindowOutput, err error) {
-	if len(spec.Document()) != 1 {
-		return output, fault.New(fault.FailedToParse, "expected an object with one window function, found %s", spec.Describe())
+func (p *parser) windowFunction(spec value.Value, sortBy []SortKey) (output WindowOutput, err error) {
+	fields := spec.Document()
+	at := slices.IndexFunc(fields, func(f value.Field) bool { return isOperatorName(f.Name) })
+	if at < 0 {
+		return output, fault.New(fault.FailedToParse, "expected an object with a window function, found %s", spec.Describe())
 	}
-	written := spec.Document()[0]
-	op := Lookup(WindowRole, written.Name)
+	op := Lookup(WindowRole, fields[at].Name)
 	if op == nil {
-		return output, fault.New(fault.FailedToParse, "there is no window function %s%s", written.Name, suggest(WindowRole, written.Name))
+		return output, fault.New(fault.FailedToParse, "there is no window function %s%s", fields[at].Name, suggest(WindowRole, fields[at].Name))
 	}
-	output.Call, err = p.call(op, written.Value)
-	return output, err
+	for i, field := range fields {
+		if i != at && (field.Name != "window" || op.frame.noWindow != 0 || fields.Index("window") < i) {
+			return output, fault.New(cmp.Or(op.frame.noWindow, fault.FailedToParse), "%s takes no %q beside it", op.Name, field.Name)
+		}
+	}
+	if output.Call, err = p.call(op, fields[at].Value); err != nil {
+		return output, err
+	}
+	if output.Frame, err = p.frame(fields.Get("window"), sortBy); err == nil && op.frame.check != nil {
+		err = op.frame.check(&output, !fields.Get("window").IsMissing())
+	}
+	return output, fault.InOperator(err, op.Name)
 }
 
 func (w *Window) add(output WindowOutput) error {
 	op := output.Call.Op
 	if op.frame.oneSortKey != 0 && len(w.SortBy) != 1 {
 		return fault.InOperator(fault.New(op.frame.oneSortKey, "sortBy must have exactly one field, found %d", len(w.SortBy)), op.Name)
+	}
+	if op.frame.sorted && len(w.SortBy) == 0 {
+		return fault.InOperator(fault.New(fault.FailedToParse, "it needs a sortBy"), op.Name)
 	}
 	if slices.ContainsFunc(w.Outputs, func(earlier WindowOutput) bool { return earlier.Path.Overlaps(output.Path) }) {
 		return fault.New(codeConflictingOutputs, "it is set twice, or together with a field that holds it or lies within it")
