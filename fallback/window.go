@@ -28,7 +28,7 @@ func (w windowCall) sortValue() evaluator {
 var windowFunctions = map[string]func(windowCall) windowFunction{
 	"$covariancePop":  overFrame(func(windowCall) slider { return &covariance{} }),
 	"$covarianceSamp": overFrame(func(windowCall) slider { return &covariance{sample: true} }),
-	"$denseRank":      ranking(func(_, distinct int) int { return distinct }),
+	"$denseRank":      rankFunction(func(_, distinct int) int { return distinct }),
 	"$derivative":     derivative,
 	"$documentNumber": documentNumber,
 	"$expMovingAvg":   expMovingAvg,
@@ -36,7 +36,7 @@ var windowFunctions = map[string]func(windowCall) windowFunction{
 	"$linearFill":     linearFill,
 	"$locf":           locf,
 	"$minMaxScaler":   minMaxScaler,
-	"$rank":           ranking(func(position, _ int) int { return position + 1 }),
+	"$rank":           rankFunction(func(position, _ int) int { return position + 1 }),
 	"$shift":          shift,
 }
 

@@ -23,7 +23,7 @@ func (w windowCall) accumulating() (windowFunction, error) {
 		if slide, known := sliders[w.tree.Op.Name]; known {
 			return slide(), nil
 		}
-		return refolding(state, start), nil
+		return selecting(state, start), nil
 	}), nil
 }
 
@@ -41,8 +41,8 @@ var sliders = map[string]func() slider{
 	"$avg":        func() slider { return summing((*arith.Sum).Mean) },
 	"$stdDevPop":  func() slider { return deviating((*arith.Deviation).OfPopulation) },
 	"$stdDevSamp": func() slider { return deviating((*arith.Deviation).OfSample) },
-	"$min":        func() slider { return &extremes{sign: 1} },
-	"$max":        func() slider { return &extremes{sign: -1} },
+	"$min":        func() slider { return &contenders{sign: 1} },
+	"$max":        func() slider { return &contenders{sign: -1} },
 	"$first":      func() slider { return frameEnd(func(frame []point) point { return frame[0] }) },
 	"$last":       func() slider { return frameEnd(func(frame []point) point { return frame[len(frame)-1] }) },
 	"$addToSet":   func() slider { return &slidingSet{members: map[string]*setMember{}} },
@@ -111,13 +111,13 @@ func (m *merging[S]) result([]point) (value.Value, error) {
 	return m.finish(&m.whole), nil
 }
 
-// extremes keeps the values that no later one beats, best first.
-type extremes struct {
+// contenders keeps the values that no later one beats, best first.
+type contenders struct {
 	sign       int // 1 for the least, -1 for the greatest
 	candidates queue[value.Value]
 }
 
-func (e *extremes) enter(p point) error {
+func (e *contenders) enter(p point) error {
 	if q := &e.candidates; !p.y.IsNullish() {
 		for len(q.items()) > 0 && e.sign*value.Compare(p.y, q.held[len(q.held)-1]) < 0 {
 			q.held = q.held[:len(q.held)-1]
@@ -127,13 +127,13 @@ func (e *extremes) enter(p point) error {
 	return nil
 }
 
-func (e *extremes) leave(p point) {
+func (e *contenders) leave(p point) {
 	if !p.y.IsNullish() && value.Equal(p.y, e.candidates.items()[0]) {
 		e.candidates.pop()
 	}
 }
 
-func (e *extremes) result([]point) (value.Value, error) {
+func (e *contenders) result([]point) (value.Value, error) {
 	if len(e.candidates.items()) == 0 {
 		return value.OfNull(), nil
 	}
@@ -205,23 +205,3 @@ func (s *slidingSet) result([]point) (value.Value, error) {
 	return value.OfArray(items), nil
 }
 
-// refolder starts an accumulator afresh for each frame.
-type refolder struct {
-	frameEnd
-	start func() (accumulator, error)
-}
-
-func refolding(_ accumulator, start func() (accumulator, error)) slider {
-	return refolder{start: start}
-}
-
-func (r refolder) result(frame []point) (value.Value, error) {
-	state, err := r.start()
-	for i := 0; i < len(frame) && err == nil; i++ {
-		err = state.add(frame[i].y)
-	}
-	if err != nil {
-		return value.Value{}, err
-	}
-	return state.result(), nil
-}

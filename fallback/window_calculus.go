@@ -180,7 +180,7 @@ func minMaxScaler(w windowCall) windowFunction {
 		return v, err
 	}
 	extreme := func(sign int) windowFunction {
-		return w.sliding(input, false, func(*partition) (slider, error) { return &extremes{sign: sign}, nil })
+		return w.sliding(input, false, func(*partition) (slider, error) { return &contenders{sign: sign}, nil })
 	}
 	least, greatest := extreme(1), extreme(-1)
 	return func(p *partition) func() (value.Value, error) {

@@ -13,9 +13,9 @@ func documentNumber(windowCall) windowFunction {
 	}
 }
 
-// ranking gives the documents that tie the rank of the first of them, from its position
+// rankFunction gives the documents that tie the rank of the first of them, from its position
 // and the number of distinct sort values so far.
-func ranking(rankOf func(position, distinct int) int) func(windowCall) windowFunction {
+func rankFunction(rankOf func(position, distinct int) int) func(windowCall) windowFunction {
 	return func(windowCall) windowFunction {
 		return func(p *partition) func() (value.Value, error) {
 			var previous []value.Value
