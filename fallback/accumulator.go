@@ -25,18 +25,28 @@ type accumulation struct {
 var accumulators = map[string]func(call) (accumulation, error){
 	"$addToSet":     plain[distinct],
 	"$avg":          plain[average],
+	"$bottom":       bottom,
+	"$bottomN":      bottom,
 	"$concatArrays": plain[concatenation],
 	"$count":        countDocuments,
 	"$first":        plain[firstSeen],
+	"$firstN":       selection(newFirstN).overGroup,
 	"$last":         plain[lastSeen],
+	"$lastN":        selection(newLastN).overGroup,
 	"$max":          plain[greatest],
+	"$maxN":         selection(newMaxN).overGroup,
+	"$median":       percentileOfGroup,
 	"$mergeObjects": plain[merger],
 	"$min":          plain[least],
+	"$minN":         selection(newMinN).overGroup,
+	"$percentile":   percentileOfGroup,
 	"$push":         plain[pushed],
 	"$setUnion":     plain[union],
 	"$stdDevPop":    plain[populationDeviation],
 	"$stdDevSamp":   plain[sampleDeviation],
 	"$sum":          plain[total],
+	"$top":          top,
+	"$topN":         top,
 }
 
 func (c *compiler) accumulation(tree *pipeline.Call) (accumulation, error) {

@@ -148,6 +148,9 @@ func (p *parser) operator(spec value.Document) (Expr, error) {
 	if len(spec) > 1 {
 		return nil, fault.New(codeOperatorNotAlone, "%s must be the only field of its object, found %q too", name, spec[1].Name)
 	}
+	if err := checkSupported(ExpressionRole, name); err != nil {
+		return nil, err
+	}
 	op := Lookup(ExpressionRole, name)
 	if op == nil {
 		return nil, fault.New(codeUnknownOperator, "there is no expression operator %s%s", name, suggest(ExpressionRole, name))

@@ -60,7 +60,9 @@ func (p *parser) group(spec value.Value, keyName string) (*Group, error) {
 			group.Key, err = p.groupKey(field.Value)
 		default:
 			var computed Accumulation
-			computed, err = p.accumulation(field)
+			if computed, err = p.accumulation(field); err == nil {
+				err = checkGroupN(computed.Call)
+			}
 			group.Fields = append(group.Fields, computed)
 		}
 		if err != nil {
@@ -105,6 +107,9 @@ func (p *parser) accumulation(field value.Field) (Accumulation, error) {
 	written := field.Value.Document()[0]
 	if written.Value.Kind() == value.Array {
 		return Accumulation{}, fault.New(codeAccumulatorArray, "%s takes one argument here, found %s", written.Name, written.Value.Describe())
+	}
+	if err := checkSupported(AccumulatorRole, written.Name); err != nil {
+		return Accumulation{}, err
 	}
 	op := Lookup(AccumulatorRole, written.Name)
 	if op == nil {

@@ -137,6 +137,9 @@ func stageField(item value.Value, position int) (value.Field, error) {
 }
 
 func (p *parser) stage(written value.Field) ([]Step, error) {
+	if err := checkSupported(StageRole, written.Name); err != nil {
+		return nil, err
+	}
 	op := Lookup(StageRole, p.meantStage(written))
 	if op == nil {
 		return nil, fault.New(codeUnknownStage, "there is no such stage%s", suggest(StageRole, written.Name))
