@@ -74,14 +74,17 @@ func summing(finish func(*arith.Sum) value.Value) *merging[arith.Sum] {
 	return &merging[arith.Sum]{add: (*arith.Sum).Add, merge: (*arith.Sum).Merge, finish: finish}
 }
 
-// deviating gives null for a frame with an infinity or NaN, as MongoDB's sliding form does.
+// deviating follows MongoDB's sliding form: null for a frame with an infinity or NaN, and an int for one number.
 func deviating(finish func(*arith.Deviation) value.Value) slider {
-	add := func(d *arith.Deviation, v value.Value) { d.Add(v) }
-	return &merging[arith.Deviation]{add: add, merge: (*arith.Deviation).Merge, finish: func(d *arith.Deviation) value.Value {
-		if v := finish(d); !v.IsNaN() && !v.IsInf() {
+	return &merging[arith.Deviation]{add: (*arith.Deviation).Add, merge: (*arith.Deviation).Merge, finish: func(d *arith.Deviation) value.Value {
+		switch v := finish(d); {
+		case v.IsNaN() || v.IsInf() || v.IsNullish():
+			return value.OfNull()
+		case d.OfSample().IsNullish():
+			return value.OfInt(0)
+		default:
 			return v
 		}
-		return value.OfNull()
 	}}
 }
 
