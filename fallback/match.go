@@ -2,6 +2,7 @@ package fallback
 
 import (
 	"fmt"
+	"math/rand/v2"
 
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -46,7 +47,13 @@ func (c *compiler) predicate(p pipeline.Predicate) (matcher, error) {
 			return v.Truthy(), err
 		}, err
 	case *pipeline.FieldTest:
-		return c.fieldTest(p)
+		return fieldTest(p)
+	case *pipeline.ElemMatch:
+		return c.elemMatch(p)
+	case *pipeline.Chance:
+		return func(value.Value) (bool, error) { return rand.Float64() < p.Rate, nil }, nil
+	case *pipeline.Schema:
+		return schemaMatcher(p), nil
 	}
 	return nil, fmt.Errorf("the evaluator lacks the predicate %T", p)
 }

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -12,36 +13,97 @@ import (
 // valueTest is a query operator applied to one value, which may be missing.
 type valueTest func(v value.Value) bool
 
-func (c *compiler) fieldTest(test *pipeline.FieldTest) (matcher, error) {
+func fieldTest(test *pipeline.FieldTest) (matcher, error) {
 	var accepts valueTest
-	switch name := test.Op.Name; name {
+	switch name, operand := test.Op.Name, test.Operand; name {
 	case "$eq", "$gt", "$gte", "$lt", "$lte":
-		accepts = compareWith(test.Operand, orderTests[name])
+		accepts = compareWith(operand, orderTests[name])
 	case "$in":
-		accepts = among(test.Operand.Array())
+		accepts = among(operand.Array())
 	case "$exists":
 		accepts = func(v value.Value) bool { return !v.IsMissing() }
+	case "$type":
+		accepts = func(v value.Value) bool { return v.Is(value.Kinds(operand.Int64())) }
+	case "$size":
+		accepts = func(v value.Value) bool { return v.Kind() == value.Array && int64(len(v.Array())) == operand.Int64() }
+	case "$mod":
+		accepts = leavesRemainder(operand.Array()[0].Int64(), operand.Array()[1].Int64())
+	case "$bitsAllSet", "$bitsAllClear", "$bitsAnySet", "$bitsAnyClear":
+		accepts = hasBits(operand.Array(), strings.HasPrefix(name, "$bitsAll"), strings.HasSuffix(name, "Set"))
+	case "$regex":
+		matches, err := matchesPattern(operand)
+		return searchFailing(test.Path, true, matches), err
 	default:
 		return nil, fmt.Errorf("the evaluator lacks the query operator %s", name)
 	}
-	return func(subject value.Value) (bool, error) { return reaches(subject, test.Path, accepts), nil }, nil
+	search := newPathSearch(test.Path, test.Op.Name != "$size", accepts)
+	return func(subject value.Value) (bool, error) { return search.reaches(subject, test.Path), nil }, nil
 }
 
-// reaches reports whether the path leads from v to an accepted value, or to an array with one.
-func reaches(v value.Value, path pipeline.FieldPath, accepts valueTest) bool {
+func (c *compiler) elemMatch(test *pipeline.ElemMatch) (matcher, error) {
+	matches, err := c.predicate(test.Predicate)
+	return searchFailing(test.Path, false, func(v value.Value) (bool, error) {
+		for _, item := range v.Array() {
+			if test.OnObjects && item.Kind() == value.Array {
+				item = namedByPosition(item.Array())
+			}
+			if test.OnObjects && item.Kind() != value.Object {
+				continue
+			}
+			if matched, err := matches(item); matched || err != nil {
+				return matched, err
+			}
+		}
+		return false, nil
+	}), err
+}
+
+func namedByPosition(items []value.Value) value.Value {
+	fields := make(value.Document, len(items))
+	for i, item := range items {
+		fields[i] = value.Field{Name: strconv.Itoa(i), Value: item}
+	}
+	return value.OfDocument(fields)
+}
+
+// pathSearch looks for an accepted value among those that a path leads to.
+type pathSearch struct {
+	accepts    valueTest
+	itemsCount bool // the items of an array at the path's end are tried too
+}
+
+func newPathSearch(path pipeline.FieldPath, itemsCount bool, accepts valueTest) *pathSearch {
+	return &pathSearch{accepts, itemsCount && len(path) > 0}
+}
+
+// searchFailing searches with a test that can fail, and stops at its first error.
+func searchFailing(path pipeline.FieldPath, itemsCount bool, matches matcher) matcher {
+	var failure error
+	search := newPathSearch(path, itemsCount, func(v value.Value) (done bool) {
+		done, failure = matches(v)
+		return done || failure != nil
+	})
+	return func(subject value.Value) (bool, error) {
+		failure = nil
+		found := search.reaches(subject, path)
+		return found, failure
+	}
+}
+
+func (s *pathSearch) reaches(v value.Value, path pipeline.FieldPath) bool {
 	for i, name := range path {
 		if v.Kind() == value.Array {
-			return reachesThrough(v.Array(), path[i:], accepts)
+			return s.reachesThrough(v.Array(), path[i:])
 		}
 		v = v.Get(name)
 	}
-	return accepts(v) || slices.ContainsFunc(v.Array(), accepts)
+	return s.accepts(v) || s.itemsCount && slices.ContainsFunc(v.Array(), s.accepts)
 }
 
 // reachesThrough tries a name as a field of each object, and as a position.
-func reachesThrough(items []value.Value, path pipeline.FieldPath, accepts valueTest) bool {
+func (s *pathSearch) reachesThrough(items []value.Value, path pipeline.FieldPath) bool {
 	for _, item := range items {
-		if item.Kind() == value.Object && reaches(item, path, accepts) {
+		if item.Kind() == value.Object && s.reaches(item, path) {
 			return true
 		}
 	}
@@ -51,9 +113,9 @@ func reachesThrough(items []value.Value, path pipeline.FieldPath, accepts valueT
 	}
 	item := items[position]
 	if len(path) == 1 {
-		return accepts(item)
+		return s.accepts(item)
 	}
-	return (item.Kind() == value.Object || item.Kind() == value.Array) && reaches(item, path[1:], accepts)
+	return (item.Kind() == value.Object || item.Kind() == value.Array) && s.reaches(item, path[1:])
 }
 
 func arrayPosition(name string) (position int, ok bool) {

@@ -26,18 +26,44 @@ type Not struct{ Term Predicate }
 // ExprTest holds when an expression is true.
 type ExprTest struct{ Expr Expr }
 
-// FieldTest holds when a query operator accepts any value that the path reaches.
+// FieldTest holds when a query operator accepts any value that the path reaches or, except for
+// $size, an item of one. The operators and their operands are:
+//
+//	$eq, $gt, $gte, $lt, $lte  any value
+//	$in                        an array, none of whose items is a pattern
+//	$exists                    true
+//	$regex                     a regular expression
+//	$type                      a long that holds a [value.Kinds]
+//	$size                      an int
+//	$mod                       two longs: the divisor and the remainder
+//	$bitsAllSet and its like   an array of ints, the positions of the bits
 type FieldTest struct {
-	Path    FieldPath // empty within $elemMatch, for the item itself
+	Path    FieldPath // empty within $elemMatch, for the item itself and never the item's own items
 	Op      *Operator
 	Operand value.Value
 }
+
+// ElemMatch holds when the path reaches an array with an item that satisfies a predicate.
+type ElemMatch struct {
+	Path      FieldPath // empty as in a FieldTest
+	Predicate Predicate // has no ExprTest
+
+	// OnObjects is set when the predicate tests the item's fields, and not the item itself. Then only
+	// objects and arrays can match, an array as an object whose names are its positions.
+	OnObjects bool
+}
+
+// Chance holds at random, for a share of the documents.
+type Chance struct{ Rate float64 }
 
 func (*And) predicate()       {}
 func (*Or) predicate()        {}
 func (*Not) predicate()       {}
 func (*ExprTest) predicate()  {}
 func (*FieldTest) predicate() {}
+func (*ElemMatch) predicate() {}
+func (*Chance) predicate()    {}
+func (*Schema) predicate()    {}
 
 const codeMatchNotObject = 15959
 
@@ -55,6 +81,14 @@ func allOf(terms []Predicate) Predicate {
 		return terms[0]
 	}
 	return &And{terms}
+}
+
+// anyOf avoids an Or around one term.
+func anyOf(terms []Predicate) Predicate {
+	if len(terms) == 1 {
+		return terms[0]
+	}
+	return &Or{terms}
 }
 
 func (p *parser) query(spec value.Document) (Predicate, error) {
@@ -89,29 +123,59 @@ func (c fieldClause) test(name string, operand value.Value) *FieldTest {
 }
 
 func (p *parser) fieldQuery(path FieldPath, spec value.Value) (Predicate, error) {
-	if !isOperatorObject(spec) || isDBRef(spec.Document()) {
+	switch {
+	case spec.Kind() == value.Regex:
+		return fieldClause{path: path}.patternTest(spec.Regex())
+	case !isOperatorObject(spec) || isDBRef(spec.Document()):
 		return p.queryOperator(fieldClause{path: path, name: "$eq", operand: spec})
 	}
-	terms := make([]Predicate, len(spec.Document()))
-	for i, field := range spec.Document() {
-		var err error
-		if terms[i], err = p.queryOperator(fieldClause{path, field.Name, field.Value, spec.Document()}); err != nil {
+	return p.fieldOperators(path, spec.Document())
+}
+
+func (p *parser) fieldOperators(path FieldPath, spec value.Document) (Predicate, error) {
+	terms := make([]Predicate, 0, len(spec))
+	for _, field := range spec {
+		if field.Name == "$options" && spec.Index("$regex") >= 0 {
+			continue
+		}
+		term, err := p.queryOperator(fieldClause{path, field.Name, field.Value, spec})
+		if err != nil {
 			return nil, err
 		}
+		terms = append(terms, term)
 	}
 	return allOf(terms), nil
 }
 
 func isDBRef(doc value.Document) bool { return doc.Index("$ref") >= 0 && doc.Index("$id") >= 0 }
 
-var topLevelQueryOperators = []string{"$and", "$or", "$nor", "$expr", "$comment"}
+var topLevelQueryOperators = []string{
+	"$and", "$or", "$nor", "$expr", "$comment", "$jsonSchema", "$sampleRate", "$alwaysTrue", "$alwaysFalse",
+}
+
+func unsupportedQuery(name string) error {
+	switch name {
+	case "$geoWithin", "$geoIntersects", "$within", "$near", "$nearSphere", "$geoNear", "$minDistance", "$maxDistance":
+		return fault.New(fault.NotSupported, "geospatial queries such as %s are not supported", name)
+	case "$text":
+		return fault.New(fault.NotSupported, "text search with $text is not supported; $regex finds text in a field")
+	case "$where":
+		return fault.New(fault.NotSupported, "JavaScript in $where is not supported; write the condition with $expr")
+	}
+	return nil
+}
 
 func (p *parser) queryOperator(clause fieldClause) (Predicate, error) {
 	if predicate, err := p.computedClause(clause); predicate != nil || err != nil {
 		return predicate, fault.InOperator(err, clause.name)
 	}
+	if err := unsupportedQuery(clause.name); err != nil {
+		return nil, err
+	}
 	op := Lookup(QueryRole, clause.name)
 	switch topLevel := slices.Contains(topLevelQueryOperators, clause.name); {
+	case clause.name == "$options":
+		return nil, fault.New(fault.BadValue, "$options needs a $regex beside it")
 	case op == nil:
 		return nil, fault.New(fault.BadValue, "there is no query operator %s%s", clause.name, suggest(QueryRole, clause.name))
 	case topLevel && clause.path != nil:

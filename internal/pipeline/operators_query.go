@@ -13,7 +13,7 @@ func queryOperators() []Operator {
 		{Name: "$not", query: notSyntax},
 		{Name: "$expr", query: exprSyntax},
 		{Name: "$comment", query: func(*parser, fieldClause) (Predicate, error) { return &And{}, nil }},
-		{Name: "$eq", query: comparing("$eq")},
+		{Name: "$eq", query: equalSyntax},
 		{Name: "$ne", query: negated(comparing("$eq"))},
 		{Name: "$gt", query: comparing("$gt")},
 		{Name: "$gte", query: comparing("$gte")},
@@ -22,6 +22,20 @@ func queryOperators() []Operator {
 		{Name: "$in", query: inSyntax},
 		{Name: "$nin", query: negated(inSyntax)},
 		{Name: "$exists", query: existsSyntax},
+		{Name: "$type", query: typeTestSyntax},
+		{Name: "$mod", query: modTestSyntax},
+		{Name: "$regex", query: regexTestSyntax},
+		{Name: "$bitsAllSet", query: bitTestSyntax},
+		{Name: "$bitsAllClear", query: bitTestSyntax},
+		{Name: "$bitsAnySet", query: bitTestSyntax},
+		{Name: "$bitsAnyClear", query: bitTestSyntax},
+		{Name: "$all", query: allSyntax},
+		{Name: "$elemMatch", query: elemMatchSyntax},
+		{Name: "$size", query: sizeTestSyntax},
+		{Name: "$jsonSchema", query: jsonSchemaSyntax},
+		{Name: "$sampleRate", query: sampleRateSyntax},
+		{Name: "$alwaysTrue", query: alwaysSyntax},
+		{Name: "$alwaysFalse", query: negated(alwaysSyntax)},
 	}
 }
 
@@ -52,10 +66,14 @@ func negated(syntax querySyntax) querySyntax {
 }
 
 func notSyntax(p *parser, clause fieldClause) (Predicate, error) {
-	if !isOperatorObject(clause.operand) {
-		return nil, fault.New(fault.BadValue, "expected an object of query operators, found %s", clause.operand.Describe())
+	if clause.operand.Kind() == value.Regex {
+		term, err := clause.patternTest(clause.operand.Regex())
+		return &Not{term}, err
 	}
-	term, err := p.fieldQuery(clause.path, clause.operand)
+	if !isOperatorObject(clause.operand) {
+		return nil, fault.New(fault.BadValue, "expected an object of query operators or a regular expression, found %s", clause.operand.Describe())
+	}
+	term, err := p.fieldOperators(clause.path, clause.operand.Document())
 	return &Not{term}, err
 }
 
@@ -64,18 +82,43 @@ func exprSyntax(p *parser, clause fieldClause) (Predicate, error) {
 	return &ExprTest{e}, err
 }
 
+func alwaysSyntax(_ *parser, clause fieldClause) (Predicate, error) {
+	if n, ok := clause.operand.Integral(); !ok || n != 1 {
+		return nil, fault.New(fault.FailedToParse, "expected 1, found %s", clause.operand.Describe())
+	}
+	return &And{}, nil
+}
+
+func sampleRateSyntax(_ *parser, clause fieldClause) (Predicate, error) {
+	switch rate := clause.operand.Float64(); {
+	case !clause.operand.IsNumber() || clause.operand.IsNaN() || rate < 0 || rate > 1:
+		return nil, fault.New(fault.BadValue, "expected a number from 0 to 1, found %s", clause.operand.Describe())
+	case rate == 0:
+		return &Not{&And{}}, nil
+	case rate == 1:
+		return &And{}, nil
+	default:
+		return &Chance{rate}, nil
+	}
+}
+
+// equalSyntax takes a regular expression as a value to find, not as a pattern.
+func equalSyntax(_ *parser, clause fieldClause) (Predicate, error) {
+	return clause.test("$eq", clause.operand), checkOperand(clause.operand)
+}
+
 func comparing(name string) querySyntax {
 	return func(_ *parser, clause fieldClause) (Predicate, error) {
+		if clause.operand.Kind() == value.Regex {
+			return nil, fault.New(fault.BadValue, "cannot compare with a regular expression; match it with $regex or $not")
+		}
 		return clause.test(name, clause.operand), checkOperand(clause.operand)
 	}
 }
 
 func checkOperand(operand value.Value) error {
-	switch operand.Kind() {
-	case value.Undefined:
+	if operand.Kind() == value.Undefined {
 		return fault.New(fault.BadValue, "cannot compare with undefined")
-	case value.Regex:
-		return fault.New(fault.NotSupported, "regular expressions are not supported in a query")
 	}
 	return nil
 }
@@ -84,15 +127,33 @@ func inSyntax(_ *parser, clause fieldClause) (Predicate, error) {
 	if clause.operand.Kind() != value.Array {
 		return nil, fault.New(fault.BadValue, "expected an array, found %s", clause.operand.Describe())
 	}
+	var values []value.Value
+	var terms []Predicate
 	for _, item := range clause.operand.Array() {
 		if isOperatorObject(item) && !isDBRef(item.Document()) {
-			return nil, fault.New(fault.BadValue, "the array holds values, not operators such as %s", item.Document()[0].Name)
+			return nil, operatorAmongValues(item)
 		}
 		if err := checkOperand(item); err != nil {
 			return nil, err
 		}
+		if item.Kind() != value.Regex {
+			values = append(values, item)
+			continue
+		}
+		term, err := clause.patternTest(item.Regex())
+		if err != nil {
+			return nil, err
+		}
+		terms = append(terms, term)
 	}
-	return clause.test("$in", clause.operand), nil
+	if len(values) > 0 || len(terms) == 0 {
+		terms = append([]Predicate{clause.test("$in", value.OfArray(values))}, terms...)
+	}
+	return anyOf(terms), nil
+}
+
+func operatorAmongValues(item value.Value) error {
+	return fault.New(fault.BadValue, "the array holds values, not operators such as %s", item.Document()[0].Name)
 }
 
 func existsSyntax(_ *parser, clause fieldClause) (Predicate, error) {

@@ -56,6 +56,9 @@ func (f *Fields) addPredicate(p Predicate) {
 		f.addExpr(p.Expr)
 	case *FieldTest:
 		f.add(p.Path)
+	case *ElemMatch:
+		f.add(p.Path)
+	case *Chance:
 	default:
 		f.All = true
 	}

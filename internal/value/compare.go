@@ -25,7 +25,7 @@ func Compare(a, b Value) int {
 	case String, Symbol, Code, Regex, CodeWithScope:
 		return strings.Compare(a.Text(), b.Text())
 	case Binary, DBPointer:
-		return cmp.Or(cmp.Compare(a.bits, b.bits), cmp.Compare(a.aux, b.aux), strings.Compare(a.Text(), b.Text()))
+		return cmp.Or(cmp.Compare(a.encodedLength(), b.encodedLength()), cmp.Compare(a.aux, b.aux), strings.Compare(a.Text(), b.Text()))
 	case Object:
 		return slices.CompareFunc(a.Document(), b.Document(), compareFields)
 	case Array:
@@ -72,4 +72,12 @@ func compareLongToDouble(n int64, f float64) int {
 		return -1
 	}
 	return cmp.Compare(n, int64(f))
+}
+
+// encodedLength counts the second length that old binary data holds, as MongoDB's order does.
+func (v Value) encodedLength() uint64 {
+	if v.kind == Binary && v.aux == oldBinarySubtype {
+		return v.bits + 4
+	}
+	return v.bits
 }

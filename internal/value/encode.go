@@ -72,3 +72,11 @@ func closeContainer(out []byte, start int) []byte {
 	binary.LittleEndian.PutUint32(out[start:], uint32(len(out)-start))
 	return out
 }
+
+// BinaryPayload returns binary data as BSON holds it: the old subtype starts with its length.
+func (v Value) BinaryPayload() string {
+	if v.kind == Binary && v.aux == oldBinarySubtype {
+		return string(binary.LittleEndian.AppendUint32(nil, uint32(v.bits))) + v.Text()
+	}
+	return v.Text()
+}
