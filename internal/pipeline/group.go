@@ -125,6 +125,7 @@ const (
 
 	codeGroupDivideByZero = 4848401
 	codeGroupModByZero    = 4848403
+	codeGroupNoCaseHolds  = 7158303
 )
 
 // WithGroupCode renumbers an error as MongoDB does, which runs $group in another engine.
@@ -135,6 +136,8 @@ func WithGroupCode(err error) error {
 		e.Code = codeGroupDivideByZero
 	case e.Code == CodeModByZero:
 		e.Code = codeGroupModByZero
+	case e.Code == CodeNoCaseHolds:
+		e.Code = codeGroupNoCaseHolds
 	}
 	return err
 }

@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"slices"
+
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -97,7 +99,7 @@ var topN = param{name: "n", missing: 5788003}
 
 func topSyntax(n ...param) callSyntax {
 	arguments := named{notObject: 5788001, unknown: 5788002}
-	arguments.params = append(n, param{name: "output", missing: 5788004}, param{name: "sortBy", missing: 5788005})
+	arguments.params = slices.Concat(n, []param{{name: "output", missing: 5788004}, {name: "sortBy", missing: 5788005}})
 	return func(p *parser, call *Call, spec value.Value) error {
 		args, err := arguments.read(spec)
 		if err != nil {

@@ -90,6 +90,9 @@ func (b *projector) field(path FieldPath, spec value.Value) error {
 	case len(members) > 1 || !isOperatorName(members[0].Name) || isDBRefField(members[0].Name):
 		return b.fields(path, members)
 	case Lookup(ExpressionRole, members[0].Name) == nil && members[0].Name != "$elemMatch":
+		if err := checkSupported(ExpressionRole, members[0].Name); err != nil {
+			return err
+		}
 		return fault.New(codeUnknownInProjection, "there is no expression operator %s%s", members[0].Name, suggest(ExpressionRole, members[0].Name))
 	}
 	return b.computed(path, spec, codeExpressionInExclusion)
