@@ -22,7 +22,9 @@ func Compare(a, b Value) int {
 		return cmp.Compare(int64(a.bits), int64(b.bits))
 	case Timestamp, ObjectID:
 		return cmp.Or(cmp.Compare(a.aux, b.aux), cmp.Compare(a.bits, b.bits))
-	case String, Symbol, Code, Regex, CodeWithScope:
+	case CodeWithScope:
+		return Compare(a.codeAndScope(), b.codeAndScope())
+	case String, Symbol, Code, Regex:
 		return strings.Compare(a.Text(), b.Text())
 	case Binary, DBPointer:
 		return cmp.Or(cmp.Compare(a.encodedLength(), b.encodedLength()), cmp.Compare(a.aux, b.aux), strings.Compare(a.Text(), b.Text()))
@@ -80,4 +82,11 @@ func (v Value) encodedLength() uint64 {
 		return v.bits + 4
 	}
 	return v.bits
+}
+
+// codeAndScope returns the two parts of code with a scope, as an array.
+func (v Value) codeAndScope() Value {
+	code, scope, _ := v.Raw().CodeWithScopeOK()
+	fields, _ := DecodeDocument(nil, scope) // it was checked when v was made
+	return OfArray([]Value{OfString(code), OfDocument(fields)})
 }

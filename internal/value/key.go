@@ -12,6 +12,8 @@ func AppendKey(key []byte, v Value) []byte {
 	switch v.kind {
 	case Int, Long, Double, Decimal:
 		return appendNumberKey(key, v)
+	case CodeWithScope:
+		return AppendKey(key, v.codeAndScope())
 	case Object:
 		key = binary.AppendUvarint(key, v.bits)
 		for _, field := range v.Document() {
