@@ -35,15 +35,18 @@ func init() {
 	for _, family := range []map[string]operator{
 		arrayOperators(),
 		arithmeticOperators(),
+		bitwiseOperators(),
 		booleanOperators(),
 		comparisonOperators(),
 		conditionalOperators(),
 		dateOperators(),
+		miscellaneousOperators(),
 		objectOperators(),
 		selectionOperators(),
 		setOperators(),
 		statisticOperators(),
 		stringOperators(),
+		trigonometryOperators(),
 		typeOperators(),
 		variableOperators(),
 	} {

@@ -137,7 +137,7 @@ func bucketKey(groupBy value.Value, boundaries []value.Value, other value.Value)
 func (p *parser) bucketConstant(spec value.Value, code int) (value.Value, error) {
 	e, err := p.expression(spec)
 	v, isConstant := ConstantOf(e)
-	if err == nil && !isConstant && !p.awaitsParameter(e) {
+	if err == nil && (spec.Text() == "$$NOW" || !isConstant && !p.awaitsParameter(e)) {
 		err = fault.New(code, "expected a constant, found %s", spec)
 	}
 	return v, err

@@ -48,6 +48,7 @@ var leftOut = [roleCount]map[string]string{
 		"$encStrStartsWith":   encryption,
 
 		"$function": javaScript,
+		"$meta":     search,
 	},
 	AccumulatorRole: {"$accumulator": javaScript},
 }

@@ -64,19 +64,25 @@ func (p *parser) appendBody(call *Call, spec value.Value) error {
 }
 
 const (
-	codeUndefinedVariable = 17276
-	codeLetReadsDocument  = 4890500
+	codeUndefinedVariable     = 17276
+	codeLetReadsDocument      = 4890500
+	codeLetSetsSystemVariable = 4738901
+	codeVariableNotYetSet     = 51144
+	codeNoClusterTime         = 10071200
 )
+
+// serverVariables get their values from the server, and only after the caller's have theirs.
+var serverVariables = []string{"NOW", "CLUSTER_TIME", "USER_ROLES"}
 
 func fixedVariable(name string, v value.Value) *Variable { return &Variable{name, &Constant{v}} }
 
 // declareLet defines the system variables and the caller's.
 func (p *parser) declareLet() error {
-	p.scope = []*Variable{
-		fixedVariable("REMOVE", value.Value{}),
-		fixedVariable("NOW", value.OfDate(p.Now.UnixMilli())),
-	}
+	p.scope = []*Variable{fixedVariable("REMOVE", value.Value{})}
 	for _, field := range p.Let {
+		if slices.Contains(serverVariables, field.Name) {
+			return fault.New(codeLetSetsSystemVariable, "the system variable $$%s cannot be set", field.Name)
+		}
 		if err := checkVariableName(field.Name); err != nil {
 			return err
 		}
@@ -97,6 +103,10 @@ func (p *parser) declareLet() error {
 		}
 		p.scope = append(p.scope, fixedVariable(field.Name, v))
 	}
+	p.scope = append(p.scope,
+		fixedVariable("NOW", value.OfDate(p.Now.UnixMilli())),
+		fixedVariable("USER_ROLES", value.OfArray(nil)), // as on a server without users
+	)
 	return nil
 }
 
@@ -120,8 +130,15 @@ func (p *parser) variable(name string) (*Variable, error) {
 			return defined, nil
 		}
 	}
-	if name == "ROOT" || name == "CURRENT" {
+	switch {
+	case name == "ROOT" || name == "CURRENT":
 		return nil, nil
+	case name == "CLUSTER_TIME":
+		return nil, fault.New(codeNoClusterTime, "$$CLUSTER_TIME exists only in a cluster; use $$NOW")
+	case name == "SEARCH_META":
+		return nil, fault.New(fault.NotSupported, "$$SEARCH_META is not supported")
+	case slices.Contains(serverVariables, name):
+		return nil, fault.New(codeVariableNotYetSet, "$$%s has no value yet in the let option; use it in the pipeline", name)
 	}
 	names := []string{"ROOT", "CURRENT"}
 	for _, defined := range p.scope {
