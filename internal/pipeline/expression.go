@@ -175,7 +175,7 @@ func (p *parser) folded(e Expr) (Expr, error) {
 	}
 	v, err := p.Fold(e)
 	if err != nil && (p.unreachable || !isFoldedByMongoDB(e)) {
-		return e, nil //nolint:nilerr // it is raised again if e is ever evaluated
+		return e, nil // the error is raised again if e is ever evaluated
 	}
 	return &Constant{v}, err
 }
