@@ -49,3 +49,24 @@ func orNull(apply func(v value.Value) (value.Value, error)) func(value.Value) (v
 		return apply(v)
 	}
 }
+
+// ternary makes an operator of a function of three values. One not given is missing.
+func ternary(apply func(first, second, third value.Value) (value.Value, error)) operator {
+	return func(c call) (evaluator, error) {
+		return func(doc value.Document) (result value.Value, err error) {
+			var values [3]value.Value
+			for i, arg := range c.args {
+				if arg == nil {
+					continue
+				}
+				if values[i], err = arg(doc); err != nil {
+					return result, err
+				}
+			}
+			if result, err = apply(values[0], values[1], values[2]); err != nil {
+				return c.fail(err)
+			}
+			return result, nil
+		}, nil
+	}
+}

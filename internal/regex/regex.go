@@ -78,6 +78,9 @@ func Compile(pattern, options string) (*Regex, error) {
 	return r, nil
 }
 
+// Groups returns the number of capturing groups.
+func (r *Regex) Groups() int { return r.groups }
+
 // linearDecides reports whether the linear engine knows if s has a match.
 func (r *Regex) linearDecides(s string) bool {
 	return r.linear != nil && (!r.seesFinalNewline || !strings.HasSuffix(s, "\n"))
@@ -148,7 +151,12 @@ func (r *Regex) findByBacktracking(s string, limit int) ([]Found, error) {
 		return nil, err
 	}
 	var all []Found
-	runes := []rune(s)
+	// Results are slices of s, since captures in lookarounds can overlap without limit.
+	runes, offsets := make([]rune, 0, len(s)), make([]int, 0, len(s)+1)
+	for offset, character := range s {
+		runes, offsets = append(runes, character), append(offsets, offset)
+	}
+	offsets = append(offsets, len(s))
 	for at := 0; len(all) < limit && (at == 0 || at < len(runes)); {
 		match, err := compiled.FindRunesMatchStartingAt(runes, at)
 		if match == nil {
@@ -158,10 +166,10 @@ func (r *Regex) findByBacktracking(s string, limit int) ([]Found, error) {
 		if reset := match.GroupByName(resetGroup); reset != nil && len(reset.Captures) > 0 {
 			start = reset.RuneIndex
 		}
-		found := Found{string(runes[start:end]), start, make([]Capture, r.groups)}
+		found := Found{s[offsets[start]:offsets[end]], start, make([]Capture, r.groups)}
 		for g := range found.Captures {
 			if group := match.GroupByNumber(g + 1); group != nil && len(group.Captures) > 0 {
-				found.Captures[g] = Capture{group.String(), true}
+				found.Captures[g] = Capture{s[offsets[group.RuneIndex]:offsets[group.RuneIndex+group.RuneLength]], true}
 			}
 		}
 		all = append(all, found)
