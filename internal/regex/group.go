@@ -35,7 +35,7 @@ func (p *parser) group() piece {
 		p.needsBacktracking = true
 		return either(p.body(true)).within("(?:", ")")
 	case p.take("*F)", "*FAIL)"):
-		return character(nil)
+		return anchor(runeSet{}.String(), runeSet{}.String())
 	case p.at("*") && !p.at("*)"):
 		p.unsupported("a (*VERB)")
 	case callSyntax.MatchString(p.rest):
@@ -75,9 +75,13 @@ func (p *parser) body(reset bool) []piece {
 
 func (p *parser) capture() piece {
 	p.groups++
-	number := p.groups
+	number, references := p.groups, p.references
+	_, repeated := p.widths[number]
 	inner := either(p.body(false))
 	p.widths[number] = piece{least: inner.least, most: inner.most}
+	if p.references > references || repeated {
+		p.widths[number] = piece{most: unbounded}
+	}
 	inner.linear = "(" + inner.linear + ")"
 	inner.backtracking = fmt.Sprintf("(?<%d>%s)", number, inner.backtracking)
 	return inner
@@ -174,13 +178,11 @@ func (p *parser) backreference(groups []int) piece {
 	if p.flags&caseless != 0 {
 		format = `(?i:\k<N>)`
 	}
-	width := piece{most: unbounded}
-	if len(groups) == 1 {
-		if known, closed := p.widths[groups[0]]; closed {
-			width = known
+	var width piece // known only on the second reading
+	if p.earlier != nil {
+		if width.most = unbounded; len(groups) == 1 {
+			width = p.earlier.widths[groups[0]]
 		}
-	} else if p.earlier == nil && len(groups) == 0 {
-		width = piece{} // the second reading judges it
 	}
 	return p.only(anySet(groups, format), width.least, width.most)
 }
@@ -196,14 +198,14 @@ func (p *parser) referred(reference string) []int {
 	case n > 0 && reference[0] == '+':
 		n += p.groups
 	}
-	if p.refers = true; n < 1 || p.earlier != nil && n > p.earlier.groups {
+	if p.references++; n < 1 || p.earlier != nil && n > p.earlier.groups {
 		p.fail("there is no group %s", reference)
 	}
 	return []int{n}
 }
 
 func (p *parser) named(name string) []int {
-	if p.refers = true; p.earlier == nil {
+	if p.references++; p.earlier == nil {
 		return p.names[name]
 	}
 	if p.earlier.names[name] == nil {

@@ -93,7 +93,7 @@ type parser struct {
 	groups        int
 	names         map[string][]int
 	widths        map[int]piece // of the groups closed so far
-	refers        bool
+	references    int
 	earlier       *parser // a first reading, which knows the groups still to come
 	err           error
 }
@@ -110,7 +110,7 @@ func parse(pattern string, initial flags) (*parser, piece, error) {
 		if p.rest != "" {
 			p.fail("a ) closes no group")
 		}
-		if p.err != nil || !p.refers || earlier != nil {
+		if p.err != nil || p.references == 0 || earlier != nil {
 			return p, whole, p.err
 		}
 		earlier = p

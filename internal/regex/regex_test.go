@@ -1,0 +1,126 @@
+package regex
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/agg2sql/agg2sql/internal/fault"
+)
+
+// describe writes each match as index:text, and then its captures, with ~ for one that is unset.
+func describe(all []Found) string {
+	var parts []string
+	for _, found := range all {
+		text := fmt.Sprintf("%d:%s", found.Index, found.Text)
+		for _, capture := range found.Captures {
+			if !capture.Matched {
+				capture.Text = "~"
+			}
+			text += "," + capture.Text
+		}
+		parts = append(parts, text)
+	}
+	return strings.Join(parts, " ")
+}
+
+func TestMatches(t *testing.T) {
+	for _, c := range []struct{ pattern, options, subject, want string }{
+		{`a$`, "", "a\na\n", "2:a"},
+		{`a$`, "", "a\n\n", ""},
+		{`a\z`, "", "a\n", ""},
+		{`a$`, "m", "a\na", "0:a 2:a"},
+		{`\n^`, "m", "\na\n", "0:\n"},
+		{`a.`, "", "a\na\r", "2:a\r"},
+		{`a.`, "s", "a\n", "0:a\n"},
+		{"a b # comment\n[ ]\\ +", "x", "ab   ", "0:ab   "},
+		{`é[j-l]`, "i", "É\u212a", "0:É\u212a"},
+		{`\w`, "i", "\u212a", ""},
+		{`[^a]`, "i", "Ab", "1:b"},
+		{`(a(?i)b|c)d`, "", "aBd Cd cD", "0:aBd,aB 4:Cd,C"},
+		{`\s`, "", "\u00a0\v", "1:\v"},
+		{`\h\v`, "", "\u00a0\u2028", "0:\u00a0\u2028"},
+		{`\b\w+`, "", "éa1", "1:a1"},
+		{`(*UCP)\b\w+`, "", "éa1", "0:éa1"},
+		{`[]a-]+[[:^alpha:]]`, "", "]-a1", "0:]-a1"},
+		{`\p{Lu}\P{L}\p{^greek}`, "", "a1bÉ2c", "3:É2c"},
+		{`\x41\101\o{101}\x{e9}\cA`, "", "AAAé\x01", "0:AAAé\x01"},
+		{`\Qa.\E+`, "", "a..ab", "0:a.."},
+		{`a{,2}`, "", "a{,2}", "0:a{,2}"},
+		{`(?U)a+`, "", "aa", "0:a 1:a"},
+		{`a++a`, "", "aaa", ""},
+		{`^a{1001}`, "", "aa", ""},
+		{`a*`, "", "aab", "0:aa 2:"},
+		{``, "", "", "0:"},
+		{`(a*)*b`, "", "aab", "0:aab,"},
+		{`(?<x>a)(b)|(c)`, "", "éabc", "1:ab,a,b,~ 3:c,~,~,c"},
+		{`(?<x>a)(b)\k<x>\g{-1}`, "", "abab", "0:abab,a,b"},
+		{`(a)\1`, "i", "aA", "0:aA,a"},
+		{`(?|(a)|(b))\1`, "", "abb", "1:bb,b"},
+		{`(a)?(?(1)b|c)`, "", "abc", "0:ab,a 2:c,~"},
+		{`(?(?=a)ab|c)`, "", "acab", "1:c 2:ab"},
+		{`(?<=é|bc)(x)`, "", "éxbcx", "1:x,x 4:x,x"},
+		{`a\Kb`, "", "abab", "1:b 3:b"},
+		{`(?<=\1)?(b)`, "", "b", "0:b,b"},
+		{`\Ga`, "", "aaba", "0:a 1:a"},
+		{`\R`, "", "\r\n\n", "0:\r\n 2:\n"},
+	} {
+		r, err := Compile(c.pattern, c.options)
+		if err != nil {
+			t.Errorf("/%s/%s: %v", c.pattern, c.options, err)
+			continue
+		}
+		for _, engine := range []string{"chosen", "backtracking"} {
+			all, findErr := r.Find(c.subject, 10)
+			matched, matchErr := r.Match(c.subject)
+			if got := describe(all); got != c.want || matched != (c.want != "") || findErr != nil || matchErr != nil {
+				t.Errorf("/%s/%s on %q, %s engine: got %q, %v (%v, %v), want %q", c.pattern, c.options, c.subject, engine, got, matched, findErr, matchErr, c.want)
+			}
+			r.linear = nil
+		}
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	for code, patterns := range map[int][]string{
+		CodeBadPattern: {
+			`(`, `)`, `[a`, `\`, `*a`, `a**`, `(*F)+`, `^*`, `a{2,1}`, `a{65536}`, `[b-a]`, `[\d-a]`, `[:alpha:]`, `[[:nope:]]`, `\y`, `\u0041`,
+			`\x{d800}`, `\p{Nope}`, `\1`, `\k<x>`, `(?<1a>a)`, `(?<x>a)(?<x>b)`, `(?<=a+)b`, `(?z)`, `(?=\K)`, `(a)(?(1)a|b|c)`, "\xff",
+			strings.Repeat("a", maxPatternBytes+1), strings.Repeat("(", 300) + strings.Repeat(")", 300),
+		},
+		fault.NotSupported: {`(a(?R)?)`, `(a)\g<1>`, `a(*SKIP)b`, `\C`, strings.Repeat(`\pL`, 1000)},
+	} {
+		for _, pattern := range patterns {
+			if _, err := Compile(pattern, ""); fault.Code(err) != code {
+				t.Errorf("%.40q: got %v, want code %d", pattern, err, code)
+			}
+		}
+	}
+	if _, err := Compile("a", "g"); fault.Code(err) != CodeBadOption {
+		t.Errorf("option g: got %v", err)
+	}
+}
+
+func TestRunawayPatterns(t *testing.T) {
+	subject := strings.Repeat("a", 60) + "b"
+	plain, err := Compile(`^(a|aa)+$`, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	if matched, err := plain.Match(subject); matched || err != nil {
+		t.Errorf("linear engine: got %v, %v", matched, err)
+	}
+	hard, err := Compile(`^(a|aa)+\1$`, "")
+	if err != nil {
+		t.Fatal(err)
+	}
+	compiled, _ := hard.backtracking()
+	if compiled.MatchTimeout != timeLimit {
+		t.Errorf("the time limit is %s", compiled.MatchTimeout)
+	}
+	compiled.MatchTimeout = time.Millisecond
+	if _, err := hard.Match(subject); fault.Code(err) != CodeMatchFailed {
+		t.Errorf("backtracking engine: got %v", err)
+	}
+}
