@@ -90,7 +90,7 @@ func (p *parser) run(allowed string, limit int) string {
 
 // escapedSet reads an escape such as \d or \p{L}, if one is next.
 func (p *parser) escapedSet() (set runeSet, ok bool) {
-	if p.rest == "" || !strings.Contains("dDsSwWhHvVpP", p.rest[:1]) {
+	if p.rest == "" || !strings.ContainsRune("dDsSwWhHvVpP", rune(p.rest[0])) {
 		return nil, false
 	}
 	letter := p.next()
