@@ -80,6 +80,9 @@ func (c *compiler) expression(e pipeline.Expr) (evaluator, error) {
 	case *pipeline.Object:
 		return object(e.Members, args), nil
 	case *pipeline.Call:
+		if e.Op.Volatile {
+			c.correlation.volatile++
+		}
 		if build, known := operators[e.Op.Name]; known {
 			evaluate, err := build(call{c, e, args})
 			return evaluate, fault.InOperator(err, e.Op.Name)

@@ -4,7 +4,7 @@
 // which the SQL is tested. [Aggregate] uses it with no database, over any iterator of
 // documents. Documents stream through; only a stage that orders them holds them in memory.
 //
-// [Run] and [Fold] take internal types. They serve this module's other packages, and may change.
+// [Run], [Fold] and [Updater] take internal types. They serve this module's other packages, and may change.
 package fallback
 
 import (
@@ -63,7 +63,7 @@ func start(ctx context.Context, written any, input value.Stream) (value.Stream, 
 	if err != nil {
 		return nil, err
 	}
-	return Run(ctx, stages, input)
+	return Run(ctx, stages, input, nil)
 }
 
 func streamOf[T any](next func() (T, bool)) value.Stream {

@@ -51,6 +51,7 @@ func (c *compiler) predicate(p pipeline.Predicate) (matcher, error) {
 	case *pipeline.ElemMatch:
 		return c.elemMatch(p)
 	case *pipeline.Chance:
+		c.correlation.volatile++
 		return func(value.Value) (bool, error) { return rand.Float64() < p.Rate, nil }, nil
 	case *pipeline.Schema:
 		return schemaMatcher(p), nil

@@ -18,6 +18,9 @@ type compiler struct {
 	ctx       context.Context
 	variables map[*pipeline.Variable]*value.Value
 	ticks     int
+
+	scan        scanner // nil without a database
+	correlation correlation
 }
 
 func newCompiler(ctx context.Context) *compiler {
@@ -34,18 +37,24 @@ func (c *compiler) tick() error {
 }
 
 // Run is the runtime package's entry: it runs validated stages over a stream.
-func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream) (value.Stream, error) {
+// Scan, which may be nil, streams the other collections that they read.
+func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream, scan scanner) (value.Stream, error) {
 	c := newCompiler(ctx)
+	c.scan = scan
 	run, err := c.pipeline(stages)
 	if err != nil {
 		return nil, err
 	}
-	return run(func() (value.Document, error) {
+	return run(c.ticking(input)), nil
+}
+
+func (c *compiler) ticking(input value.Stream) value.Stream {
+	return func() (value.Document, error) {
 		if err := c.tick(); err != nil {
 			return nil, err
 		}
 		return input()
-	}), nil
+	}
 }
 
 func (c *compiler) pipeline(stages []pipeline.Stage) (transform, error) {
@@ -106,6 +115,16 @@ func (c *compiler) step(step pipeline.Step, following []pipeline.Stage) (transfo
 		return sample(step.N), nil
 	case *pipeline.Densify:
 		return c.densify(step)
+	case *pipeline.Lookup:
+		return c.lookup(step)
+	case *pipeline.GraphLookup:
+		return c.graphLookup(step)
+	case *pipeline.UnionWith:
+		return c.unionWith(step)
+	case *pipeline.Facet:
+		return c.facet(step)
+	case *pipeline.Out, *pipeline.Merge:
+		return nil, errNoDatabase
 	case *pipeline.Window:
 		return c.window(step)
 	}

@@ -35,6 +35,7 @@ func (c *compiler) cell(variable *pipeline.Variable) *value.Value {
 	if variable.Fixed != nil {
 		return &variable.Fixed.Value
 	}
+	c.correlation.use(variable)
 	if c.variables[variable] == nil {
 		c.variables[variable] = new(value.Value)
 	}

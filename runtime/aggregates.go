@@ -79,7 +79,7 @@ func checkWithDependents(ctx context.Context, stored storage.Aggregates, d *pipe
 	return err
 }
 
-// dependents returns the aggregates whose input has that name.
+// dependents returns the aggregates that read that name, as their input or in a stage.
 func dependents(ctx context.Context, stored storage.Aggregates, input string) (found []*pipeline.Definition, err error) {
 	names, err := stored.AggregateNames(ctx)
 	if err != nil {
@@ -93,7 +93,7 @@ func dependents(ctx context.Context, stored storage.Aggregates, input string) (f
 		if err != nil {
 			return nil, err
 		}
-		if d.Input == input {
+		if slices.Contains(pipeline.Inputs(d, parseOptions(ctx, nil)), input) {
 			found = append(found, d)
 		}
 	}

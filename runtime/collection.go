@@ -21,6 +21,9 @@ type Collection struct {
 
 // Aggregate runs a pipeline on the collection as it is now: later writes do not reach the
 // cursor. It computes the first result before it returns, so most errors come from here.
+//
+// A pipeline that ends with $out or $merge has written all or nothing by the time Aggregate
+// returns, and its cursor is empty.
 func (c *Collection) Aggregate(ctx context.Context, pipeline any, options ...Option) (*Cursor, error) {
 	job, err := newJob(c.name, pipeline, options)
 	if err != nil {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/agg2sql/agg2sql/internal/bridge"
 	"github.com/agg2sql/agg2sql/internal/format"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -43,18 +44,25 @@ func openCursor(ctx context.Context, db *DB, j *job) (*Cursor, error) {
 		_ = c.close() // the first error is the one to tell
 		return nil, err
 	}
-	c.snapshot.OnDemand(c.release)
+	if c.snapshot != nil {
+		c.snapshot.OnDemand(c.release)
+	}
 	return c, nil
 }
 
 func (c *Cursor) start(ctx context.Context, store *storage.Store, j *job) (err error) {
+	c.resources.Type = cmp.Or(j.name, "document")
+	if pipeline.Writes(j.written) {
+		c.next = value.StreamOf(nil)
+		return j.write(ctx, store)
+	}
 	if c.snapshot, err = store.Read(ctx); err != nil {
 		return err
 	}
 	if err := j.parse(ctx, c.snapshot); err != nil {
 		return err
 	}
-	c.resources = format.Options{Type: cmp.Or(j.name, "document"), Relationships: j.relationships}
+	c.resources.Relationships = j.relationships
 	results, err := j.start(ctx, c.snapshot)
 	if err != nil {
 		return err

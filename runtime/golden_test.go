@@ -73,6 +73,8 @@ func (c *goldenCase) run(t *testing.T, db *runtime.DB) bool {
 		t.Errorf("the SQL differs; if the new one is right, run with -update (-want +got):\n%s", diff)
 	}
 
+	// A stage that writes has no SQL to print, but the sql engine runs it after stages that have.
+	declined = declined && !strings.Contains(sql, "($out)") && !strings.Contains(sql, "($merge)")
 	for _, engine := range engines {
 		docs, err := aggregate[value.Document](t.Context(), db.Collection(collection), c.pipeline, runtime.WithEngine(engine.Engine))
 		switch {

@@ -95,7 +95,7 @@ func operatorsIn(v value.Value, role pipeline.Role, visit func(*pipeline.Operato
 	}
 	for _, field := range v.Document() {
 		inner := role
-		switch op := pipeline.Lookup(role, field.Name); {
+		switch op := pipeline.OperatorNamed(role, field.Name); {
 		case op != nil:
 			visit(op, field.Value)
 			if special, found := innerRoles[op.Name]; found {

@@ -15,6 +15,7 @@ const (
 	// EngineAuto, the default, runs in SQL the leading stages that SQL does exactly, and the rest in Go.
 	EngineAuto Engine = iota
 	// EngineSQL runs the whole pipeline as one statement, or fails with [ErrNotSQL].
+	// A final $out or $merge writes the rows of that statement.
 	EngineSQL
 	// EngineGo reads the fields that the pipeline needs, and runs every stage in Go.
 	EngineGo

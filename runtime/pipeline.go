@@ -30,12 +30,18 @@ func ParsePipeline(stages any, options ...Option) (*Pipeline, error) {
 	if err != nil {
 		return nil, err
 	}
-	check := parseOptions(context.Background(), nil)
-	check.Let, check.Parameters, check.CheckOnly = p.let, p.parameters, true
-	if _, err := pipeline.Parse(p.stages, check); err != nil {
+	if err := p.check(context.Background(), p.stages); err != nil {
 		return nil, err
 	}
 	return &p, nil
+}
+
+// check validates stages as far as that needs no database.
+func (s settings) check(ctx context.Context, stages value.Value) error {
+	options := parseOptions(ctx, nil)
+	options.Let, options.Parameters, options.CheckOnly = s.let, s.parameters, true
+	_, err := pipeline.Parse(stages, options)
+	return err
 }
 
 func readPipeline(written any, options []Option) (p Pipeline, err error) {

@@ -81,30 +81,34 @@ func (j *job) start(ctx context.Context, snapshot *storage.Snapshot) (value.Stre
 	case err != nil || query.Stages == len(j.stages):
 		return docs, err
 	}
-	return fallback.Run(ctx, j.stages[query.Stages:], docs)
+	return fallback.Run(ctx, j.stages[query.Stages:], docs, scanner(ctx, snapshot))
 }
 
 func (j *job) startInGo(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
-	docs, err := j.scan(ctx, snapshot)
+	scan := scanner(ctx, snapshot)
+	docs, err := scan(j.collection, pipeline.Reads(j.stages))
 	if err != nil {
 		return nil, err
 	}
-	return fallback.Run(ctx, j.stages, docs)
+	return fallback.Run(ctx, j.stages, docs, scan)
 }
 
-func (j *job) scan(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
-	if j.collection == "" {
-		return value.StreamOf(nil), nil
+// scanner reads the collections of a snapshot. The empty name has no documents.
+func scanner(ctx context.Context, snapshot *storage.Snapshot) func(string, pipeline.Fields) (value.Stream, error) {
+	return func(collection string, needed pipeline.Fields) (value.Stream, error) {
+		if collection == "" {
+			return value.StreamOf(nil), nil
+		}
+		t, err := snapshot.Table(ctx, collection)
+		if t == nil {
+			return value.StreamOf(nil), err
+		}
+		var fields []string // nil stands for all
+		if !needed.All {
+			fields = append([]string{}, needed.Names...)
+		}
+		return snapshot.Scan(ctx, t, fields)
 	}
-	t, err := snapshot.Table(ctx, j.collection)
-	if t == nil {
-		return value.StreamOf(nil), err
-	}
-	var fields []string // nil stands for all
-	if needed := pipeline.Reads(j.stages); !needed.All {
-		fields = append([]string{}, needed.Names...)
-	}
-	return snapshot.Scan(ctx, t, fields)
 }
 
 // startInSQL runs the statement as far as its first row, while Go can still take over.

@@ -1,6 +1,8 @@
 package main
 
 import (
+	"fmt"
+
 	"github.com/agg2sql/agg2sql/runtime"
 	"github.com/spf13/cobra"
 )
@@ -25,7 +27,8 @@ func runCommand() *cobra.Command {
 		Long: "Run a pipeline and print its results.\n\n" + pipelineHelp + `
 
 A script's inserts and the --data files go to a private database in memory.
-With --db they are added to that file: all of them, or on an error none.`,
+With --db they are added to that file: all of them, or on an error none.
+A final $out or $merge writes its results there too, and prints none.`,
 		Example: `  agg2sql run examples/stock.js
   agg2sql run '[{$fill: {sortBy: {time: 1}, output: {price: {method: "locf"}}}}]' --data stock.jsonl
   agg2sql run 'db.stock.aggregate([{$count: "n"}])' --db market.db`,
@@ -66,6 +69,9 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
 	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), t.pipeline, runtime.WithEngine(engine))
 	if err != nil {
 		return err
+	}
+	if t.writes && t.path == "" {
+		fmt.Fprintln(cmd.ErrOrStderr(), "the results were written only to memory; give --db FILE to keep them")
 	}
 	return printResults(cmd.Context(), cursor)
 }

@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/syntax"
@@ -41,6 +42,7 @@ func (s *source) declare(cmd *cobra.Command) {
 type task struct {
 	pipeline       *runtime.Pipeline // nil when a script only inserts
 	makesDocuments bool              // so that it needs no collection
+	writes         bool              // with $out or $merge
 	collection     string
 	batches        []batch
 	path           string   // of the database, or empty for one in memory
@@ -80,6 +82,7 @@ func (s *source) task(cmd *cobra.Command, argument string) (*task, error) {
 		}
 		stages := script.Pipeline.Array()
 		t.makesDocuments = len(stages) > 0 && !stages[0].Get("$documents").IsMissing()
+		t.writes = pipeline.Writes(script.Pipeline)
 	}
 	return t, t.readCatalog(cmd.Context())
 }
@@ -132,7 +135,7 @@ func (t *task) readCatalog(ctx context.Context) (err error) {
 	if t.path == "" {
 		return nil
 	}
-	if _, err := os.Stat(t.path); errors.Is(err, fs.ErrNotExist) && len(t.batches) == 0 {
+	if _, err := os.Stat(t.path); errors.Is(err, fs.ErrNotExist) && len(t.batches) == 0 && (!t.writes || !t.makesDocuments) {
 		return fmt.Errorf("there is no database %s", t.path)
 	}
 	store, err := storage.Open(t.path)

@@ -65,3 +65,14 @@ func CheckDefinition(d *Definition, options Options) error {
 	_, err := newParser(options).source(d.Name)
 	return err
 }
+
+// Inputs returns the names of the collections and aggregates that d itself reads.
+// Of a definition that is not valid, it returns those that come before the mistake.
+func Inputs(d *Definition, options Options) (names []string) {
+	options.Resolve = func(name string) (*Definition, error) {
+		names = append(names, name)
+		return nil, nil
+	}
+	_ = CheckDefinition(d, options) // a mistake must not stop other aggregates from being dropped
+	return names
+}

@@ -55,7 +55,7 @@ func ConstantOf(e Expr) (v value.Value, ok bool) {
 }
 
 func newCall(name string, args ...Expr) *Call {
-	return &Call{Op: Lookup(ExpressionRole, name), Args: args}
+	return &Call{Op: OperatorNamed(ExpressionRole, name), Args: args}
 }
 
 const (
@@ -151,7 +151,7 @@ func (p *parser) operator(spec value.Document) (Expr, error) {
 	if err := checkSupported(ExpressionRole, name); err != nil {
 		return nil, err
 	}
-	op := Lookup(ExpressionRole, name)
+	op := OperatorNamed(ExpressionRole, name)
 	if op == nil {
 		return nil, fault.New(codeUnknownOperator, "there is no expression operator %s%s", name, suggest(ExpressionRole, name))
 	}

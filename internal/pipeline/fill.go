@@ -101,7 +101,7 @@ func (p *parser) fillOutput(output value.Field, window *Window, values *Project)
 		if !known {
 			return fault.New(codeFillUnknownMethod, `the method must be "linear" or "locf", found %s`, method)
 		}
-		return window.add(WindowOutput{Path: path, Call: &Call{Op: Lookup(WindowRole, function), Args: []Expr{field}}})
+		return window.add(WindowOutput{Path: path, Call: &Call{Op: OperatorNamed(WindowRole, function), Args: []Expr{field}}})
 	}
 	return nil
 }

@@ -52,7 +52,7 @@ func holds(v value.Value, test func(value.Value) bool) bool {
 
 // expressionClause parses {$not: CONDITION}, and an operator such as {$gt: ["$a", "$b"]}.
 func (p *parser) expressionClause(clause fieldClause) (Predicate, error) {
-	if !p.inFilter || slices.Contains(topLevelQueryOperators, clause.name) || Lookup(ExpressionRole, clause.name) == nil {
+	if !p.inFilter || slices.Contains(topLevelQueryOperators, clause.name) || OperatorNamed(ExpressionRole, clause.name) == nil {
 		return nil, nil
 	}
 	condition := clause.operand

@@ -111,7 +111,7 @@ func (p *parser) accumulation(field value.Field) (Accumulation, error) {
 	if err := checkSupported(AccumulatorRole, written.Name); err != nil {
 		return Accumulation{}, err
 	}
-	op := Lookup(AccumulatorRole, written.Name)
+	op := OperatorNamed(AccumulatorRole, written.Name)
 	if op == nil {
 		return Accumulation{}, fault.New(codeUnknownAccumulator, "there is no accumulator %s%s", written.Name, suggest(AccumulatorRole, written.Name))
 	}

@@ -71,7 +71,7 @@ func presentBesideStored() *Project {
 func (ids *identities) follow(step Step, keepStored bool) {
 	switch step := step.(type) {
 	case *Match, *Sort, *Skip, *Limit, *Sample:
-	case *Count:
+	case *Count, *Out, *Merge:
 		ids.hasStored = false
 	case *Unwind:
 		ids.hasStored = ids.hasStored || len(step.IndexPath) > 0 && step.IndexPath[0] == storedID

@@ -119,7 +119,7 @@ type fieldClause struct {
 }
 
 func (c fieldClause) test(name string, operand value.Value) *FieldTest {
-	return &FieldTest{Path: c.path, Op: Lookup(QueryRole, name), Operand: operand}
+	return &FieldTest{Path: c.path, Op: OperatorNamed(QueryRole, name), Operand: operand}
 }
 
 func (p *parser) fieldQuery(path FieldPath, spec value.Value) (Predicate, error) {
@@ -172,7 +172,7 @@ func (p *parser) queryOperator(clause fieldClause) (Predicate, error) {
 	if err := unsupportedQuery(clause.name); err != nil {
 		return nil, err
 	}
-	op := Lookup(QueryRole, clause.name)
+	op := OperatorNamed(QueryRole, clause.name)
 	switch topLevel := slices.Contains(topLevelQueryOperators, clause.name); {
 	case clause.name == "$options":
 		return nil, fault.New(fault.BadValue, "$options needs a $regex beside it")

@@ -3,6 +3,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"time"
@@ -59,7 +60,8 @@ const (
 
 type parser struct {
 	Options
-	scope []*Variable // innermost last
+	scope   []*Variable // innermost last
+	nesting nesting
 
 	unreachable bool // the expression being read can never be evaluated
 
@@ -123,7 +125,7 @@ func (p *parser) stages(spec value.Value) ([]Stage, error) {
 			stages = append(stages, stage)
 		}
 	}
-	return stages, checkDocumentsFirst(stages)
+	return stages, cmp.Or(checkDocumentsFirst(stages), checkWriteLast(stages))
 }
 
 func stageField(item value.Value, position int) (value.Field, error) {
@@ -140,7 +142,7 @@ func (p *parser) stage(written value.Field) ([]Step, error) {
 	if err := checkSupported(StageRole, written.Name); err != nil {
 		return nil, err
 	}
-	op := Lookup(StageRole, p.meantStage(written))
+	op := OperatorNamed(StageRole, p.meantStage(written))
 	if op == nil {
 		return nil, fault.New(codeUnknownStage, "there is no such stage%s", suggest(StageRole, written.Name))
 	}

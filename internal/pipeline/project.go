@@ -89,7 +89,7 @@ func (b *projector) field(path FieldPath, spec value.Value) error {
 		return fault.New(codeEmptySubProjection, "an empty object selects nothing; write {$literal: {}} for the value")
 	case len(members) > 1 || !isOperatorName(members[0].Name) || isDBRefField(members[0].Name):
 		return b.fields(path, members)
-	case Lookup(ExpressionRole, members[0].Name) == nil && members[0].Name != "$elemMatch":
+	case OperatorNamed(ExpressionRole, members[0].Name) == nil && members[0].Name != "$elemMatch":
 		if err := checkSupported(ExpressionRole, members[0].Name); err != nil {
 			return err
 		}

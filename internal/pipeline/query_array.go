@@ -54,7 +54,7 @@ func firstName(v value.Value) string {
 
 // testsField reports whether a name is that of an operator which goes under a field.
 func testsField(name string) bool {
-	return name == "$options" || Lookup(QueryRole, name) != nil && !slices.Contains(topLevelQueryOperators, name)
+	return name == "$options" || OperatorNamed(QueryRole, name) != nil && !slices.Contains(topLevelQueryOperators, name)
 }
 
 func elemMatchSyntax(p *parser, clause fieldClause) (Predicate, error) {

@@ -65,13 +65,7 @@ func (f *Fields) addPredicate(p Predicate) {
 }
 
 // Reads returns the fields of their input that stages need, to give whole documents.
-func Reads(stages []Stage) Fields {
-	needed := Fields{All: true}
-	for _, stage := range slices.Backward(stages) {
-		needed = stage.Step.reads(needed)
-	}
-	return needed
-}
+func Reads(stages []Stage) Fields { return readsFor(stages, Fields{All: true}) }
 
 func (m *Match) reads(needed Fields) Fields {
 	needed.addPredicate(m.Predicate)

@@ -61,6 +61,7 @@ func (p *parser) source(name string) (*Source, error) {
 		return nil, fault.New(codeAggregateTooDeep, "at most %d aggregates may stand on one another, but %q has more", maxAggregateDepth, chain[0])
 	}
 	inner := &parser{Options: p.Options, parameterNames: p.parameterNames, aggregates: chain, notation: true}
+	inner.nesting.depth = p.nesting.depth
 	inner.Let, inner.defaults = nil, slices.Concat(d.Parameters, p.defaults)
 	source, err := inner.source(d.Input)
 	if err != nil {

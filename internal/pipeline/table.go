@@ -103,10 +103,15 @@ func stageOperators() []Operator {
 		{Name: "$count", stage: one((*parser).count)},
 		{Name: "$documents", stage: one((*parser).documents)},
 		{Name: "$densify", stage: one((*parser).densify)},
+		{Name: "$facet", stage: one((*parser).facet)},
 		{Name: "$fill", stage: (*parser).fill},
+		{Name: "$graphLookup", stage: one((*parser).graphLookup)},
 		{Name: "$group", stage: one(func(p *parser, spec value.Value) (*Group, error) { return p.group(spec, "_id") })},
 		{Name: "$limit", stage: one((*parser).limit)},
+		{Name: "$lookup", stage: one((*parser).lookup)},
 		{Name: "$match", stage: one((*parser).match)},
+		{Name: "$merge", stage: one((*parser).merge)},
+		{Name: "$out", stage: one((*parser).out)},
 		{Name: "$project", stage: one((*parser).project)},
 		{Name: "$redact", stage: one((*parser).redact)},
 		{Name: "$replaceRoot", stage: one((*parser).replaceRoot)},
@@ -117,13 +122,14 @@ func stageOperators() []Operator {
 		{Name: "$skip", stage: one((*parser).skip)},
 		{Name: "$sort", stage: one((*parser).sort)},
 		{Name: "$sortByCount", stage: (*parser).sortByCount},
+		{Name: "$unionWith", stage: one((*parser).unionWith)},
 		{Name: "$unset", stage: one((*parser).unset)},
 		{Name: "$unwind", stage: one((*parser).unwind)},
 	}
 }
 
-// Lookup returns the operator of that name, or nil.
-func Lookup(role Role, name string) *Operator { return table[role][name] }
+// OperatorNamed returns the operator of that name, or nil.
+func OperatorNamed(role Role, name string) *Operator { return table[role][name] }
 
 // Operators lists a role's operators by name.
 func Operators(role Role) []*Operator {

@@ -81,7 +81,7 @@ func (p *parser) windowFunction(spec value.Value, sortBy []SortKey) (output Wind
 	if at < 0 {
 		return output, fault.New(fault.FailedToParse, "expected an object with a window function, found %s", spec.Describe())
 	}
-	op := Lookup(WindowRole, fields[at].Name)
+	op := OperatorNamed(WindowRole, fields[at].Name)
 	if op == nil {
 		return output, fault.New(fault.FailedToParse, "there is no window function %s%s", fields[at].Name, suggest(WindowRole, fields[at].Name))
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/agg2sql/agg2sql/internal/cell"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
+	"github.com/agg2sql/agg2sql/internal/table"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -51,7 +52,7 @@ func (b *batch) flush(ctx context.Context) error {
 	if len(b.ids) == 0 {
 		return nil
 	}
-	if err := b.target.expect(ctx, len(b.ids)); err != nil {
+	if err := b.target.expect(ctx, onInsert, len(b.ids)); err != nil {
 		return err
 	}
 	err := b.insert(ctx)
@@ -80,15 +81,20 @@ func (b *batch) insert(ctx context.Context) error {
 func (b *batch) insertSingly(ctx context.Context) error {
 	for i, id := range b.ids {
 		err := b.target.conn.Exec(ctx, b.insertOne, b.cells[i*b.width:][:b.width]...)
-		switch t := b.target.table; {
-		case err == nil:
-		case !sqlite.HasCode(err, sqlite.UniqueConstraint):
-			return err
-		case strings.Contains(err.Error(), ourPrefix+"id_"):
-			return duplicateID(t.Collection, id)
-		default:
-			return fault.New(fault.DuplicateKey, "duplicate key in collection %q, in the document with _id %s: %v", t.Collection, id, err)
+		if err != nil {
+			return duplicateIn(b.target.table, id, err)
 		}
 	}
 	return nil
+}
+
+// duplicateIn gives MongoDB's code to the error of a row that broke a unique index.
+func duplicateIn(t *table.Table, id value.Value, err error) error {
+	switch {
+	case !sqlite.HasCode(err, sqlite.UniqueConstraint):
+		return err
+	case strings.Contains(err.Error(), ourPrefix+"id_"):
+		return duplicateID(t.Collection, id)
+	}
+	return fault.New(fault.DuplicateKey, "duplicate key in collection %q, in the document with _id %s: %v", t.Collection, id, err)
 }

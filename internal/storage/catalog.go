@@ -34,6 +34,7 @@ type catalog struct {
 	known         *descriptions
 	exists        bool
 	schemaVersion int64 // when the transaction began
+	writing       bool  // so that the schema may have changed since
 }
 
 // begin starts a transaction, and reads at once, which fixes what it sees.

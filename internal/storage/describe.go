@@ -41,8 +41,14 @@ func (d *descriptions) shared(t *table.Table) *table.Table {
 }
 
 // table returns a description whose shape covers the rows, or nil if there is no such collection.
-func (c *catalog) table(ctx context.Context, collection string) (*table.Table, error) {
-	e, err := c.entry(ctx, collection, c.schemaVersion)
+func (c *catalog) table(ctx context.Context, collection string) (_ *table.Table, err error) {
+	schemaVersion := c.schemaVersion
+	if c.writing {
+		if schemaVersion, err = schemaVersionOf(ctx, c.conn); err != nil {
+			return nil, err
+		}
+	}
+	e, err := c.entry(ctx, collection, schemaVersion)
 	if e == nil {
 		return nil, err
 	}

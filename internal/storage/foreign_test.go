@@ -185,7 +185,7 @@ func TestIndexesComeFromTheFile(t *testing.T) {
 	holds(t, s, "c", parse(t, doc))
 	run(t, s, `CREATE UNIQUE INDEX plain ON c (b, a DESC); CREATE INDEX some ON c (a, b COLLATE NOCASE, _id) WHERE a > 0; CREATE INDEX sum ON c (a + b, a)`)
 	want := []table.Index{
-		{Name: "_agg2sql_id_c", Columns: []string{"_id"}}, {Name: "plain", Columns: []string{"b", "a"}},
+		{Name: "_agg2sql_id_c", Columns: []string{"_id"}}, {Name: "plain", Columns: []string{"b", "a"}, Unique: true},
 		{Name: "some", Columns: []string{"a"}, Partial: true}, {Name: "sum"},
 	}
 	if diff := cmp.Diff(want, holds(t, s, "c", parse(t, doc)).Indexes); diff != "" {

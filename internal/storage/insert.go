@@ -69,12 +69,8 @@ func (in *inserter) add(ctx context.Context, doc value.Document) (id value.Value
 	if err := in.ids.check(ctx, id); err != nil {
 		return id, err
 	}
-	if err := in.place(ctx, doc); err != nil {
+	if err := in.describe(ctx, doc); err != nil {
 		return id, err
-	}
-	in.observer.Observe(value.OfDocument(doc))
-	if len(in.ranks) != len(in.table.Columns) || in.listed != len(in.table.Shape.Fields) {
-		in.rank()
 	}
 	if err := in.encode(doc, in.batch.addRow(id, size)); err != nil {
 		return id, err
@@ -83,6 +79,18 @@ func (in *inserter) add(ctx context.Context, doc value.Document) (id value.Value
 		err = in.batch.flush(ctx)
 	}
 	return id, err
+}
+
+// describe widens the table's description to cover a document, which can then be encoded.
+func (in *inserter) describe(ctx context.Context, doc value.Document) error {
+	if err := in.place(ctx, doc); err != nil {
+		return err
+	}
+	in.observer.Observe(value.OfDocument(doc))
+	if len(in.ranks) != len(in.table.Columns) || in.listed != len(in.table.Shape.Fields) {
+		in.rank()
+	}
+	return nil
 }
 
 // place finds the column of each field, and adds those that are due.

@@ -20,6 +20,7 @@ type scan struct {
 	rows      sqlite.Rows
 	assembler *cell.Assembler
 	irregular bool // the overflow column may matter
+	numbered  bool // the rowid is read
 	err       error
 
 	// The present row.
@@ -29,8 +30,16 @@ type scan struct {
 	malformed  bool   // see [cell.Reconcile]
 }
 
-func startScan(ctx context.Context, conn sqlite.Conn, t *table.Table, fields []string) (_ *scan, err error) {
-	s := &scan{table: t, assembler: cell.NewAssembler(t, fields), irregular: t.Overflows || t.Reordered || t.Reconciled}
+func startScan(ctx context.Context, conn sqlite.Conn, t *table.Table, fields []string) (*scan, error) {
+	return newScan(t, fields, t.Reconciled).start(ctx, conn)
+}
+
+func newScan(t *table.Table, fields []string, numbered bool) *scan {
+	return &scan{table: t, assembler: cell.NewAssembler(t, fields), numbered: numbered, irregular: numbered || t.Overflows || t.Reordered}
+}
+
+func (s *scan) start(ctx context.Context, conn sqlite.Conn) (_ *scan, err error) {
+	t := s.table
 	var columns []string
 	for _, position := range s.assembler.Positions() {
 		columns = append(columns, sqlite.QuoteName(t.Columns[position].Name))
@@ -40,8 +49,10 @@ func startScan(ctx context.Context, conn sqlite.Conn, t *table.Table, fields []s
 	if s.irregular {
 		columns = append(columns, "CAST("+table.OverflowColumn+" AS TEXT)")
 	}
-	if t.Reconciled {
+	if s.numbered {
 		columns = append(columns, "rowid")
+	}
+	if t.Reconciled {
 		s.reconciled = []byte(strings.Repeat(cell.Missing.String(), len(t.Columns)))
 	}
 	s.rows, err = conn.Query(ctx, "SELECT "+strings.Join(columns, ", ")+" FROM "+sqlite.QuoteName(t.Name)+" ORDER BY rowid")

@@ -55,15 +55,17 @@ func readDefinition(ctx context.Context, conn sqlite.Conn, name string) (string,
 }
 
 func readIndexes(ctx context.Context, conn sqlite.Conn, name string) (indexes []table.Index, err error) {
-	const keys = `SELECT i.name, i.partial, k.seqno, k.name, k.cid >= 0 AND k.coll = 'BINARY' COLLATE NOCASE
+	const keys = `SELECT i.name, i.partial, k.seqno, k.name, k.cid >= 0 AND k.coll = 'BINARY' COLLATE NOCASE, i."unique"
 FROM pragma_index_list(?) AS i, pragma_index_xinfo(i.name) AS k WHERE k.key ORDER BY i.name, k.seqno`
 	err = sqlite.Each(ctx, conn, keys, texts(name), func(rows sqlite.Rows) error {
 		place := int(rows.Cell(2).Int64())
 		if place == 0 {
-			indexes = append(indexes, table.Index{Name: textOf(rows, 0), Partial: rows.Cell(1).Truthy()})
+			indexes = append(indexes, table.Index{Name: textOf(rows, 0), Partial: rows.Cell(1).Truthy(), Unique: rows.Cell(5).Truthy()})
 		}
 		if index := &indexes[len(indexes)-1]; place == len(index.Columns) && rows.Cell(4).Truthy() {
 			index.Columns = append(index.Columns, textOf(rows, 3))
+		} else {
+			index.Unique = false
 		}
 		return nil
 	})

@@ -16,6 +16,7 @@ type Snapshot struct {
 	store   *Store
 	conn    *connection // nil once closed
 	catalog catalog
+	lent    bool // by a Writer, which keeps the connection
 }
 
 // Read takes a snapshot, which the caller must close.
@@ -84,7 +85,7 @@ func (s *Snapshot) Query(ctx context.Context, sql string, args ...value.Value) (
 // of ":memory:" or must write a file that has a rollback journal. It may be called
 // while or just after the holder closes the snapshot itself, so it must take the holder's lock.
 func (s *Snapshot) OnDemand(release func()) {
-	if s.conn != nil {
+	if s.conn != nil && !s.lent {
 		s.store.offer(s, release)
 	}
 }
@@ -97,6 +98,10 @@ func (s *Snapshot) Close() error {
 		return nil
 	}
 	s.conn = nil
+	if s.lent {
+		c.CloseRows()
+		return nil
+	}
 	s.store.offer(s, nil)
 	return s.store.giveBack(c)
 }

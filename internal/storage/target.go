@@ -9,7 +9,7 @@ import (
 	"github.com/agg2sql/agg2sql/internal/table"
 )
 
-// Up to this many rows, letting the insert trigger run costs less than dropping it
+// Up to this many rows, letting a trigger run costs less than dropping it
 // and creating it again, which makes every connection reload the schema.
 const mostTriggeredRows = 100
 
@@ -120,14 +120,14 @@ func (t *target) build(ctx context.Context) error {
 	return execAll(ctx, t.conn, statements...)
 }
 
-// expect prepares the table for rows that we are about to insert.
-func (t *target) expect(ctx context.Context, rows int) error {
+// expect prepares the table for rows that we are about to insert or update.
+func (t *target) expect(ctx context.Context, event string, rows int) error {
 	if err := t.build(ctx); err != nil || t.unwatched != nil {
 		return err
 	}
 	// The application's triggers may write this table too, and that must be counted.
 	if t.counted+int64(rows) > mostTriggeredRows && !t.before.schema.hasOtherTriggers() {
-		return t.unwatch(ctx, onInsert)
+		return t.unwatch(ctx, event)
 	}
 	t.counted += int64(rows)
 	return nil

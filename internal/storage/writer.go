@@ -10,6 +10,7 @@ import (
 
 // Writer is a transaction. It is for one goroutine, and only within [Store.Write].
 type Writer struct {
+	conn    *connection
 	catalog catalog
 	err     error // the first failure, which dooms the transaction
 }
@@ -32,7 +33,7 @@ func (s *Store) Write(ctx context.Context, change func(*Writer) error) (err erro
 	if err != nil {
 		return err
 	}
-	w := &Writer{}
+	w := &Writer{conn: c}
 	defer func() {
 		w.err = errWriteEnded
 		if failure := s.giveBack(c); failure != nil {
@@ -47,6 +48,7 @@ func (s *Store) Write(ctx context.Context, change func(*Writer) error) (err erro
 	if w.catalog, err = s.begin(ctx, c, "BEGIN IMMEDIATE"); err != nil {
 		return err
 	}
+	w.catalog.writing = true
 	if err := change(w); err != nil {
 		return err
 	}
@@ -61,10 +63,7 @@ func (s *Store) Write(ctx context.Context, change func(*Writer) error) (err erro
 // no _id gets an ObjectId, as its first field. Inserted, which may be nil, is told each
 // _id in turn; they count only if the transaction commits.
 func (w *Writer) Insert(ctx context.Context, collection string, docs value.Stream, inserted func(id value.Value)) error {
-	if w.err == nil {
-		w.err = w.insert(ctx, collection, docs, inserted)
-	}
-	return w.err
+	return w.do(func() error { return w.insert(ctx, collection, docs, inserted) })
 }
 
 func (w *Writer) insert(ctx context.Context, collection string, docs value.Stream, inserted func(id value.Value)) error {

@@ -52,6 +52,7 @@ type Index struct {
 	Name    string
 	Columns []string // its leading keys that are plain columns with binary collation
 	Partial bool
+	Unique  bool // it is unique, and Columns are all of its keys
 }
 
 // Position returns the index in Columns of the column that holds a field, or -1.
