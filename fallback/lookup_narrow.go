@@ -33,14 +33,22 @@ func (c *compiler) narrowed(load loader, predicate pipeline.Predicate) loader {
 		if !built {
 			index, built = c.indexByKey(objects, key), true
 		}
-		switch wanted, failure := probe(nil); {
-		case index == nil || failure != nil || among && wanted.Kind() != value.Array:
-		case among:
-			objects = index.matches(wanted.Array()...)
-		default:
-			objects = index.matches(wanted)
+		if index == nil {
+			return objects, nil
 		}
-		return objects, nil
+		return index.candidates(probe, among), nil
+	}
+}
+
+// candidates returns the objects that a probe finds, or all of them if it fails.
+func (x *joinIndex) candidates(probe evaluator, among bool) []value.Value {
+	switch wanted, err := probe(nil); {
+	case err != nil || among && wanted.Kind() != value.Array:
+		return x.objects
+	case among:
+		return x.matches(wanted.Array()...)
+	default:
+		return x.matches(wanted)
 	}
 }
 
