@@ -85,7 +85,8 @@ var aggregates = [...]string{
 	sqlfn.Count: "count", sqlfn.Sum: "sum", sqlfn.RealSum: "total", sqlfn.Average: "avg",
 	sqlfn.Min: "min", sqlfn.Max: "max", sqlfn.Joined: "group_concat",
 	sqlfn.JSONItems: "json_group_array", sqlfn.JSONFields: "json_group_object",
-	sqlfn.FirstValue: "first_value", sqlfn.LastValue: "last_value", sqlfn.Lag: "lag", sqlfn.Lead: "lead",
+	sqlfn.FirstValue: "first_value", sqlfn.LastValue: "last_value", sqlfn.NthValue: "nth_value",
+	sqlfn.Lag: "lag", sqlfn.Lead: "lead",
 	sqlfn.RowNumber: "row_number", sqlfn.Rank: "rank", sqlfn.DenseRank: "dense_rank",
 }
 

@@ -31,14 +31,11 @@ func Derived(name string, query *Select) *Relation {
 // Complete must be called on a derived table whose query has changed since [Derived].
 func (r *Relation) Complete() { r.inline = r.query.rows() }
 
-// Recursive returns a derived table of the rows of first, and then of those that next
-// selects from the rows before.
-func Recursive(name string, first *Select, next func(previous *Source) *Select) *Relation {
-	r := &Relation{name: name, query: first, recursive: true}
+// Recur completes a derived table with the rows that next selects from the rows before.
+func (r *Relation) Recur(next func(previous *Source) *Select) {
 	// The recursive use sees no query, so that walking the tree ends.
-	first.UnionAll = next((&Relation{name: name, recursive: true}).Use())
-	r.inline = first.rows()
-	return r
+	r.query.UnionAll, r.recursive = next((&Relation{name: r.name, recursive: true}).Use()), true
+	r.Complete()
 }
 
 // Comment puts one line of text above a CTE.

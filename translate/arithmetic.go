@@ -236,6 +236,11 @@ func double(sql *expr, span shape.Span, traits shape.Traits, args ...term) term 
 func (b *builder) divide(x, y term) term {
 	x, y = b.finite(x), b.finite(y)
 	b.failIf(sqlgen.And(b.versus(y, "=", 0), b.is(x, numbers)), fault.BadValue, "cannot divide by zero")
+	return b.quotient(x, y)
+}
+
+// quotient is NULL for a divisor of zero.
+func (b *builder) quotient(x, y term) term {
 	span, dividend, divisor := x.Span.Quotient(y.Span), x.sql, y.sql
 	if y.fixed != nil {
 		divisor = b.asReal(y)

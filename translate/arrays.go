@@ -166,10 +166,12 @@ func (b *builder) rangeOf(args []term) term {
 	// SQL may compute the series before the checks, so it must end even in a row that fails them.
 	starts := sqlgen.And(short(start.sql), sqlgen.Not(b.versus(step, "=", 0)), sqlgen.Not(tooLong))
 	first := &sqlgen.Select{Columns: []sqlgen.Column{{Name: "n", Expr: start.sql}}, Where: starts}
-	series := sqlgen.Recursive("series", first, func(previous *sqlgen.Source) *sqlgen.Select {
+	relation := sqlgen.Derived("series", first)
+	relation.Recur(func(previous *sqlgen.Source) *sqlgen.Select {
 		next := sqlgen.Infix(previous.Column("n"), "+", step.sql)
 		return &sqlgen.Select{Columns: []sqlgen.Column{{Name: "n", Expr: next}}, From: previous, Where: short(next)}
-	}).Use()
+	})
+	series := relation.Use()
 	item := of(&shape.Type{Kinds: value.SetOf(value.Int), Span: span, Traits: signOf(start, end)}, series.Column("n"))
 	return b.collect(&items{source: series, filter: sqlgen.True}, item)
 }

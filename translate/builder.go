@@ -143,6 +143,17 @@ func (b *builder) step(in scope, stages []pipeline.Stage) (out scope, taken int)
 		return b.unwind(in, step), 1
 	case *pipeline.Sample:
 		return b.sample(in, step), 1
+	case *pipeline.ReplaceRoot:
+		return b.replaceRoot(in, step), 1
+	case *pipeline.Documents:
+		return b.documents(step), 1
+	case *pipeline.Densify:
+		return b.densify(in, step), 1
+	case *pipeline.UnionWith:
+		return b.unionWith(in, step), 1
+	case *pipeline.Lookup:
+		unwind, _ := next[*pipeline.Unwind](stages)
+		return b.lookup(in, step, unwind)
 	case *pipeline.Identity:
 		return b.identify(in), 1
 	}

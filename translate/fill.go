@@ -12,11 +12,13 @@ import (
 
 const codeRepeatedSortValue = 6050106
 
-func (o windowOutput) isLinear() bool { return o.Call.Op.Name == "$linearFill" }
+func (o *windowOutput) isLinear() bool { return o.Call.Op.Name == "$linearFill" }
+func (o *windowOutput) isFill() bool   { return o.isLinear() || o.Call.Op.Name == "$locf" }
+func (o *windowOutput) isFramed() bool { return !o.isFill() }
 
 // hasGaps reports whether the output is a fill with something to do.
-func (o windowOutput) hasGaps() bool {
-	return (o.isLinear() || o.Call.Op.Name == "$locf") && o.result.Kinds.Meets(gaps) && !o.result.Kinds.Within(gaps)
+func (o *windowOutput) hasGaps() bool {
+	return o.isFill() && o.result.Kinds.Meets(gaps) && !o.result.Kinds.Within(gaps)
 }
 
 // fill replaces the arguments of $locf and $linearFill with their results, and returns
@@ -25,16 +27,16 @@ func (o windowOutput) hasGaps() bool {
 // SQL has no IGNORE NULLS. A running count of the values numbers the runs instead:
 // each value shares its number with the gap after it.
 func (w *windowing) fill() *sqlgen.Select {
-	linear := slices.IndexFunc(w.outputs, windowOutput.isLinear)
-	if linear < 0 && !slices.ContainsFunc(w.outputs, windowOutput.hasGaps) {
+	linear := slices.IndexFunc(w.outputs, (*windowOutput).isLinear)
+	if linear < 0 && !slices.ContainsFunc(w.outputs, (*windowOutput).hasGaps) {
 		return w.selection()
 	}
 	if linear >= 0 && len(w.sortBy) > 0 {
 		w.within = w.sortBy // a tie is an error
 	}
-	for i, output := range w.outputs {
+	for _, output := range w.outputs {
 		if output.hasGaps() {
-			w.outputs[i].run = w.Aggregate(sqlfn.Count, w.over(runningFrame), output.result.sql).NotNull()
+			output.run = w.Aggregate(sqlfn.Count, w.over(runningFrame), output.result.sql).NotNull()
 		}
 	}
 	runs := w.cte("runs", w.selection())
@@ -49,28 +51,26 @@ func (w *windowing) fill() *sqlgen.Select {
 		w.filtered = false
 		w.checkSortValues(w.outputs[linear], runs.column("previous_"+w.step.SortBy[0].Path.String(), previous))
 	}
-	for i, output := range w.outputs {
-		done := w.at(output.WindowOutput)
+	w.eachOutput(func(output *windowOutput) {
 		switch {
 		case output.isLinear():
-			w.outputs[i].result = w.interpolated(output, runs, query)
+			output.result = w.interpolated(output, runs, query)
 		case output.hasGaps():
-			w.outputs[i].result = w.fetched(output.result, func(part *expr) *expr {
+			output.result = w.fetched(output.result, func(part *expr) *expr {
 				return w.Aggregate(sqlfn.FirstValue, w.over(runningFrame, output.run), part)
 			})
 		}
-		done()
-	}
-	if slices.ContainsFunc(w.outputs, windowOutput.hasRun) {
+	})
+	if slices.ContainsFunc(w.outputs, (*windowOutput).hasRun) {
 		runs.relation.Comment("A value and the gap after it share a run number.")
 	}
 	return query
 }
 
-func (o windowOutput) hasRun() bool { return o.run != nil }
+func (o *windowOutput) hasRun() bool { return o.run != nil }
 
-func (w *windowing) checkSortValues(output windowOutput, previous *expr) {
-	defer w.at(output.WindowOutput)()
+func (w *windowing) checkSortValues(output *windowOutput, previous *expr) {
+	defer w.computing(output.Path.String(), output.Call.Op)()
 	x := w.plain(w.solid(w.sortValue))
 	if !x.Kinds.Within(numbers|gaps) && !x.Kinds.Within(dates|gaps) {
 		w.declineType(x, "SQL interpolates only along numbers or along dates")
@@ -80,7 +80,7 @@ func (w *windowing) checkSortValues(output windowOutput, previous *expr) {
 }
 
 // interpolated joins each gap to the segment between the values on either side of it.
-func (w *windowing) interpolated(output windowOutput, runs *carrier, query *sqlgen.Select) term {
+func (w *windowing) interpolated(output *windowOutput, runs *carrier, query *sqlgen.Select) term {
 	x, y := w.solid(w.sortValue), w.expect(output.result, numbers)
 	if !output.hasGaps() || w.declined != nil {
 		return y

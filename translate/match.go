@@ -40,23 +40,11 @@ func (b *builder) predicate(p pipeline.Predicate, subject term) *expr {
 		defer b.working(p.Path.String())()
 		defer b.applying(p.Op)()
 		return b.fieldTest(p, subject)
+	case *pipeline.ElemMatch:
+		defer b.working(p.Path.String())()
+		return b.elemMatch(p, subject)
 	}
 	return b.decline("this condition has no SQL form").sql
-}
-
-// valueTest is a query operator applied to one value, which may be missing.
-type valueTest func(t term) *expr
-
-func (b *builder) fieldTest(test *pipeline.FieldTest, subject term) *expr {
-	switch name := test.Op.Name; name {
-	case "$eq", "$gt", "$gte", "$lt", "$lte":
-		return b.reaches(subject, test.Path, true, func(t term) *expr { return b.queryCompare(t, comparisons[name], b.constant(test.Operand)) })
-	case "$in":
-		return b.reaches(subject, test.Path, true, func(t term) *expr { return b.queryIn(t, test.Operand.Array()) })
-	case "$exists":
-		return b.reaches(subject, test.Path, false, b.isPresent)
-	}
-	return b.decline("this operator has no SQL form").sql
 }
 
 // reaches holds when the path leads from t to an accepted value or, if items count, to an array with one.

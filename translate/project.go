@@ -1,8 +1,6 @@
 package translate
 
 import (
-	"slices"
-
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/shape"
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
@@ -21,16 +19,6 @@ func (b *builder) project(in scope, step *pipeline.Project) scope {
 	p := projector{b, step.Mode, func(leaf *pipeline.Projection) term { return b.operand(leaf.Expr) }}
 	in.doc = p.record(in.doc, step.Root, "")
 	return b.emit(in.selection(), in)
-}
-
-func (b *builder) identify(in scope) scope {
-	own := b.field(in.doc, "id")
-	id := b.choose(b.isPresent(own), own.only(^missingKind), b.field(in.doc, "_id"))
-	in.doc = b.with(in.doc.without("_id").without("id"), "id", id)
-	if last := len(in.doc.places) - 1; last >= 0 && in.doc.places[last].name == "id" {
-		in.doc.places = slices.Concat(in.doc.places[last:], in.doc.places[:last])
-	}
-	return b.cte("id", in.selection()).scope(in)
 }
 
 // withPath sets a path as $addFields does.

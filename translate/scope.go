@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agg2sql/agg2sql/internal/table"
 	"github.com/agg2sql/agg2sql/sqlgen"
 )
 
@@ -12,6 +13,7 @@ import (
 type scope struct {
 	from  *sqlgen.Source
 	query *sqlgen.Select // behind from; nil for a table
+	table *table.Table   // behind from, if that is a table
 	doc   *record
 	order []sqlgen.Order // no two rows tie on it
 
@@ -62,11 +64,15 @@ type carrier struct {
 
 // cte names a query after the current stage. A stage's helper queries have a suffix.
 func (b *builder) cte(suffix string, query *sqlgen.Select) *carrier {
+	return b.carrierOf(sqlgen.CTE(b.cteName(suffix), query), query)
+}
+
+func (b *builder) cteName(suffix string) string {
 	name := fmt.Sprintf("%s%s_%d", b.prefix, strings.TrimPrefix(b.stage.Name, "$"), b.stage.Position)
 	if suffix != "" {
 		name += "_" + suffix
 	}
-	return b.carrierOf(sqlgen.CTE(name, query), query)
+	return name
 }
 
 func (b *builder) carrierOf(relation *sqlgen.Relation, query *sqlgen.Select) *carrier {
@@ -171,7 +177,7 @@ func (c *carrier) order(keys []sqlgen.Order) []sqlgen.Order {
 
 // scope returns s, whose expressions are over the query's input, as the next query sees it.
 func (c *carrier) scope(s scope) scope {
-	s.from, s.query, s.doc = c.source, c.query, c.record("", s.doc)
+	s.from, s.query, s.table, s.doc = c.source, c.query, nil, c.record("", s.doc)
 	s.order = c.order(s.order)
 	return s
 }

@@ -93,8 +93,10 @@ func rowCount() *shape.Type {
 	return &shape.Type{Kinds: value.Integers, Span: shape.Span{High: 32}}
 }
 
+func countOf(sql *expr) term { return term{Type: rowCount(), sql: sql, widened: true}.settled() }
+
 func (b *builder) countRows(in scope, step *pipeline.Count) scope {
-	count := term{Type: rowCount(), sql: b.Aggregate(sqlfn.Count, sqlgen.Aggregate{}), widened: true}.settled()
+	count := countOf(b.Aggregate(sqlfn.Count, sqlgen.Aggregate{}))
 	query := in.selection()
 	query.Having = sqlgen.Infix(count.sql, ">", b.integer(0))
 	query.Add(b.ColumnName(step.Field), count.sql)

@@ -11,6 +11,9 @@ import (
 
 // collection returns the scope of a collection's documents.
 func (b *builder) collection(name string) scope {
+	if name == "" {
+		return nothing()
+	}
 	t, err := b.tables(name)
 	if err != nil && b.failed == nil {
 		b.failed = err
@@ -39,7 +42,7 @@ func (b *builder) collection(name string) scope {
 	if !t.Plain {
 		doc.row = row
 	}
-	return scope{from: from, doc: doc, order: ascending(b.RowID(from))}
+	return scope{from: from, table: t, doc: doc, order: ascending(b.RowID(from))}
 }
 
 // nothing is the scope of a collection that does not exist.

@@ -35,7 +35,7 @@ func (r rowSet) orNone(result *shape.Type, t term) *shape.Type {
 }
 
 func (r rowSet) count() term {
-	return term{Type: rowCount(), sql: r.of(sqlfn.Count), widened: true}.settled()
+	return countOf(r.of(sqlfn.Count))
 }
 
 // rowBits bounds the rows of one sum: there are fewer than 2 to this power.
@@ -64,6 +64,10 @@ func (r rowSet) sum(t term) term {
 			hasDouble = sqlgen.Infix(r.where(r.is(t, doubles), sqlfn.Count), ">", r.integer(0))
 		}
 		total = sqlgen.Case(hasDouble, r.of(sqlfn.RealSum, t.sql), total)
+	}
+	if r.slides && kinds.Has(value.Long) {
+		// MongoDB's sliding sum gives an int wherever one fits.
+		kinds, t.widened = kinds|value.Integers, true
 	}
 	if kinds.Has(value.Int) {
 		kinds |= value.Integers
@@ -224,9 +228,18 @@ func (b *builder) extremeItem(each *items, highest bool) term {
 
 func (b *builder) deviationOfItems(each *items, sample bool) term {
 	x := b.measurable(each.item)
-	mean := b.Aggregate(sqlfn.Average, sqlgen.Aggregate{Over: &sqlgen.Window{}}, x.sql)
-	deviations := &items{filter: sqlgen.True}
-	var deviation *expr
-	deviations.source = b.derived("deviations", each.selecting(), func(c *carrier) { deviation = c.column("d", sqlgen.Infix(x.sql, "-", mean)) })
-	return b.within(deviations, b.rowsOf(deviations).standardDeviation(x, deviation, sample))
+	deviations, d := b.centred(each, x)
+	return b.within(deviations, b.rowsOf(deviations).standardDeviation(x, d[0], sample))
+}
+
+// centred returns rows with each of some numbers less its mean over the items.
+func (b *builder) centred(each *items, numbers ...term) (rows *items, deviations []*expr) {
+	rows = &items{filter: sqlgen.True}
+	rows.source = b.derived("deviations", each.selecting(), func(c *carrier) {
+		for _, x := range numbers {
+			mean := b.Aggregate(sqlfn.Average, sqlgen.Aggregate{Over: &sqlgen.Window{}}, x.sql)
+			deviations = append(deviations, c.column("d", sqlgen.Infix(x.sql, "-", mean)))
+		}
+	})
+	return rows, deviations
 }

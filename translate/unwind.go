@@ -36,7 +36,7 @@ func (b *builder) unwind(in scope, step *pipeline.Unwind) scope {
 		in.doc = doc.record
 	}
 	if path := step.IndexPath; path != nil {
-		if len(path) > 1 && b.field(in.doc, path[0]).Anywhere(func(t *shape.Type) bool { return t.Kinds.Has(value.Array) }) {
+		if len(path) > 1 && b.field(in.doc, path[0]).Anywhere(hasArrays) {
 			b.decline("SQL cannot put the index within a field that holds arrays")
 		}
 		in.doc = b.withPath(in.doc, path, index)

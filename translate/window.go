@@ -18,18 +18,26 @@ type windowing struct {
 	sortBy    []sqlgen.Order // what the user asked for
 	within    []sqlgen.Order // the same, with ties broken
 	sortValue term           // of the only sort key
-	outputs   []windowOutput
+	outputs   []*windowOutput
 }
 
 // windowOutput is one field of a window stage, and what its function keeps between queries.
 type windowOutput struct {
 	pipeline.WindowOutput
-	result term
-	run    *expr // how many values a fill has seen so far
+	result term     // at first, the function's argument
+	terms  []term   // other values that a later pass needs
+	exprs  []*expr  // and plain expressions
+	passes []func() // what is left to do; each takes a query of its own
+	run    *expr    // how many values a fill has seen so far
 }
 
+// then adds passes. A pass that applies a window function may raise errors only about its input.
+func (o *windowOutput) then(passes ...func()) { o.passes = append(o.passes, passes...) }
+
+func (o *windowOutput) isUnfinished() bool { return len(o.passes) > 0 }
+
 func (b *builder) window(in scope, step *pipeline.Window) scope {
-	w := &windowing{builder: b, step: step, scope: in}
+	w := &windowing{builder: b, step: step, scope: in, sortValue: missing()}
 	if step.PartitionBy != nil {
 		w.partition = b.sortKeys(b.partitionKey(step.PartitionBy))
 	}
@@ -37,46 +45,45 @@ func (b *builder) window(in scope, step *pipeline.Window) scope {
 	w.within = thenBy(w.sortBy, in.order)
 	if len(step.SortBy) == 1 {
 		w.sortValue = b.sortValue(step.SortBy[0].Path)
-	} else {
-		w.sortValue = missing()
 	}
 	for _, output := range step.Outputs {
-		done := w.at(output)
-		w.outputs = append(w.outputs, windowOutput{WindowOutput: output, result: w.argument(output.Call)})
-		done()
+		w.outputs = append(w.outputs, &windowOutput{WindowOutput: output, result: missing()})
 	}
-	if len(b.checks) > 0 {
-		query := w.selection()
-		w.scope = b.applyChecks(query, w.scope)
-		w.advance(b.cte("input", query))
+	w.eachOutput(w.plan)
+	for w.pass(); slices.ContainsFunc(w.outputs, (*windowOutput).isUnfinished); w.pass() {
+		w.advanceChecked("pass", w.selection())
+	}
+	if slices.ContainsFunc(w.outputs, (*windowOutput).isFill) && (len(b.checks) > 0 || slices.ContainsFunc(w.outputs, (*windowOutput).isFramed)) {
+		w.advanceChecked("input", w.selection())
 	}
 	query := w.fill()
-	if slices.ContainsFunc(w.outputs, func(o windowOutput) bool { return len(o.Path) > 1 }) {
+	if slices.ContainsFunc(w.outputs, func(o *windowOutput) bool { return len(o.Path) > 1 }) {
 		// Setting a nested field may take a subquery, where a window function cannot stand.
-		w.scope = b.applyChecks(query, w.scope)
-		w.advance(b.cte("values", query))
+		w.advanceChecked("values", query)
 		query = w.selection()
 	}
-	for _, output := range w.outputs {
-		done := w.at(output.WindowOutput)
-		w.scope.doc = b.withPath(w.scope.doc, output.Path, output.result)
-		done()
-	}
+	w.eachOutput(func(o *windowOutput) { w.scope.doc = b.withPath(w.scope.doc, o.Path, o.result) })
 	w.order = thenBy(ascending(w.partition...), w.within)
 	return b.emit(query, w.scope)
 }
 
-// at names the output being translated, until done is called.
-func (w *windowing) at(output pipeline.WindowOutput) (done func()) {
-	return w.computing(output.Path.String(), output.Call.Op)
+func (w *windowing) eachOutput(visit func(*windowOutput)) {
+	for _, output := range w.outputs {
+		done := w.computing(output.Path.String(), output.Call.Op)
+		visit(output)
+		done()
+	}
 }
 
-func (w *windowing) argument(call *pipeline.Call) term {
-	switch call.Op.Name {
-	case "$locf", "$linearFill":
-		return w.orNull(w.value(call.Args[0]))
-	}
-	return w.decline("this function has no SQL form")
+// pass runs the next pass of each output.
+func (w *windowing) pass() {
+	w.eachOutput(func(o *windowOutput) {
+		if o.isUnfinished() {
+			next := o.passes[0]
+			o.passes = o.passes[1:]
+			next()
+		}
+	})
 }
 
 func (b *builder) partitionKey(e pipeline.Expr) term {
@@ -87,22 +94,32 @@ func (b *builder) partitionKey(e pipeline.Expr) term {
 	return key
 }
 
+func (w *windowing) advanceChecked(suffix string, query *sqlgen.Select) {
+	w.scope = w.applyChecks(query, w.scope)
+	w.advance(w.cte(suffix, query))
+}
+
 // advance moves on to read the query that c names.
 func (w *windowing) advance(c *carrier) {
 	w.scope = c.scope(w.scope)
 	w.partition = c.columns("part", w.partition)
 	w.sortBy, w.within, w.sortValue = c.order(w.sortBy), c.order(w.within), c.term("sort_value", w.sortValue)
-	w.outputs = slices.Clone(w.outputs)
-	for i := range w.outputs {
-		output := &w.outputs[i]
-		name := output.Path.String()
-		output.result, output.run = c.term(name, output.result), c.column(name+"_run", output.run)
+	for _, o := range w.outputs {
+		name := o.Path.String()
+		o.result, o.run, o.exprs = c.term(name, o.result), c.column(name+"_run", o.run), c.columns(name+"_step", o.exprs)
+		for i, t := range o.terms {
+			o.terms[i] = c.term(name+"_step", t)
+		}
 	}
 }
 
-const runningFrame = "ROWS UNBOUNDED PRECEDING"
+const (
+	runningFrame = "ROWS UNBOUNDED PRECEDING"
+	wholeFrame   = "ROWS BETWEEN UNBOUNDED PRECEDING AND UNBOUNDED FOLLOWING"
+)
 
 // over returns the clauses of a function over a frame of the partition.
 func (w *windowing) over(frame string, alsoBy ...*expr) sqlgen.Aggregate {
-	return sqlgen.Aggregate{Over: &sqlgen.Window{PartitionBy: slices.Concat(w.partition, alsoBy), OrderBy: w.within, Frame: frame}}
+	partition := slices.DeleteFunc(slices.Concat(w.partition, alsoBy), func(e *expr) bool { return !e.Varies() })
+	return sqlgen.Aggregate{Over: &sqlgen.Window{PartitionBy: partition, OrderBy: w.within, Frame: frame}}
 }

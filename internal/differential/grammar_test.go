@@ -32,9 +32,13 @@ var leaves = map[string]string{
 	"order":    `$eq | $ne | $gt | $gte | $lt | $lte`,
 	"summary":  `$sum | $avg | $min | $max | $stdDevPop | $stdDevSamp`,
 	"method":   `"locf" | "linear"`,
-	"flag":     `true | false`,
-	"test":     `{<order>: <constant>} | <constant> | {$in: [<constant>, <constant>]} | {$nin: [<constant>]} | {$exists: <flag>}`,
-	"query":    `{<field>: <test>}`,
+	"frame": `{documents: [-1, 0]} | {documents: ["unbounded", "current"]} | {documents: [1, 2]} | {documents: [-2, -1]} | {} | {documents: [0, "unbounded"]} |
+		{documents: ["unbounded", -1]} | {range: [-3, 0]} | {range: [-1, 1]} | {range: ["unbounded", 0]} | {range: [1, "unbounded"]} | {range: [0.5, 4.5]}`,
+	"bounds": `"full" | "partition" | [0, 4] | [-1, 9]`,
+	"joined": `"k" | "k" | "g" | "n" | "o.x" | "_id" | "d" | "o" | "none"`,
+	"flag":   `true | false`,
+	"test":   `{<order>: <constant>} | <constant> | {$in: [<constant>, <constant>]} | {$nin: [<constant>]} | {$exists: <flag>}`,
+	"query":  `{<field>: <test>}`,
 }
 
 var forms = map[string]string{
@@ -55,10 +59,17 @@ var forms = map[string]string{
 	"x": `<n> | <n> | <s> | <d> | <b> | <a> | <o> | {$cond: [<b>, <x>, <x>]} | {$ifNull: [<x>, <x>]} | {$arrayElemAt: [<a>, <i>]} |
 		{$first: [<a>]} | {$last: [<l>]} | {$max: [<x>, <x>]}`,
 
-	"test":  `{$not: {<order>: <constant>}} | {$gte: <constant>, $lt: <constant>}`,
+	"test": `{$not: {<order>: <constant>}} | {$gte: <constant>, $lt: <constant>} | {$size: <count>} | {$mod: [2, <sign>]} |
+		{$type: "number"} | {$type: ["string", "null"]} | {$type: ["long", "date", "array"]} | {$type: ["int", "bool", "object"]} | {$all: [<constant>, <constant>]} |
+		{$elemMatch: {<order>: <constant>}} | {$elemMatch: {x: <test>}} | {$not: {$elemMatch: {y: "a", x: {$gt: 0}}}} | /^a/ | /b/ | /b$/ | /^é.*/ | {$not: /^a$/}`,
 	"query": `{$or: [<query>, <query>]} | {$and: [<query>, <query>]} | {$nor: [<query>]} | {$expr: <b>}`,
 	"accumulator": `{$sum: <n>} | {$sum: 1} | {<summary>: <n>} | {<summary>: <x>} | {$first: <x>} | {$last: <x>} | {$push: <x>} | {$addToSet: <x>} |
 		{$mergeObjects: <o>} | {$count: {}} | {$concatArrays: <a>} | {$setUnion: <a>} | {$max: <o>}`,
+	"window": `{<summary>: <n>, window: <frame>} | {$sum: <x>, window: <frame>} | {$count: {}, window: <frame>} | {$first: <x>, window: <frame>} | {$last: <x>, window: <frame>} |
+		{$push: <x>, window: <frame>} | {$addToSet: <x>, window: <frame>} | {$covariancePop: [<n>, "$t"], window: <frame>} | {$covarianceSamp: ["$k", <n>], window: <frame>} |
+		{$rank: {}} | {$denseRank: {}} | {$documentNumber: {}} | {$shift: {output: <x>, by: <sign>}} | {$shift: {output: <x>, by: 2, default: "z"}} | {$locf: <x>} |
+		{$derivative: {input: <n>}, window: <frame>} | {$integral: {input: <n>}, window: <frame>} | {$max: <s>, window: <frame>}`,
+	"along":     `t: 1 | t: 1 | k: 1 | _id: 1 | <key>: <sign>`,
 	"partition": `"$g" | "$k" | "$b" | {g: "$g", k: "$k"} | "$o"`,
 	"stage": `{$match: <query>} | {$match: <query>} | {$set: {<target>: <x>}} | {$set: {<target>: <x>, w: <x>}} | {$unset: ["k", "o.x", "l.y"]} |
 		{$project: {g: 1, n: <n>, s: <s>, a: <a>, "o.x": 1, l: {y: 1}}} | {$project: {_id: 0, v: <x>}} | {$project: {<target>: <x>, t: 1}} |
@@ -68,7 +79,19 @@ var forms = map[string]string{
 		{$unwind: {path: "$o.x", preserveNullAndEmptyArrays: <flag>}} | {$fill: {output: {<target>: {value: <x>}}}} |
 		{$fill: {sortBy: {t: <sign>}, partitionBy: <partition>, output: {n: {method: <method>}, k: {method: <method>}}}} |
 		{$fill: {sortBy: {<key>: <sign>}, output: {<target>: {method: <method>}}}} |
-		{$fill: {partitionByFields: ["g", "b"], output: {s: {method: "locf"}, d: {method: "locf"}}}}`,
+		{$fill: {partitionByFields: ["g", "b"], output: {s: {method: "locf"}, d: {method: "locf"}}}} |
+		{$setWindowFields: {sortBy: {<along>}, output: {<target>: <window>}}} | {$setWindowFields: {sortBy: {<along>}, output: {w: <window>}}} |
+		{$setWindowFields: {partitionBy: <partition>, sortBy: {<along>}, output: {v: <window>, n: <window>}}} |
+		{$setWindowFields: {sortBy: {d: 1}, output: {v: {$integral: {input: "$t", unit: "day"}, window: {range: [-30, 0], unit: "day"}}, w: {$derivative: {input: "$t", unit: "hour"}, window: {documents: [-1, 1]}}}}} |
+		{$densify: {field: "k", partitionByFields: ["g"], range: {step: <count>, bounds: <bounds>}}} | {$densify: {field: "t", range: {step: <count>, bounds: "full"}}} |
+		{$densify: {field: "o.x", partitionByFields: ["b", "o.y"], range: {step: 0.75, bounds: "full"}}} | {$densify: {field: "t", range: {step: 3, bounds: [1, 9]}}} |
+		{$densify: {field: "d", partitionByFields: ["k"], range: {step: 1, unit: "month", bounds: [ISODate("2023-12-31T00:00:00Z"), ISODate("2024-04-01")]}}} |
+		{$replaceWith: <o>} | {$replaceRoot: {newRoot: {$mergeObjects: [{v: <x>}, <o>]}}} | {$sortByCount: <partition>} |
+		{$bucket: {groupBy: "$n", boundaries: [0, 1, 3], default: "other", output: {n: <accumulator>}}} |
+		{$unionWith: "c"} | {$unionWith: {coll: "c", pipeline: [<stage>]}} |
+		{$lookup: {from: "c", localField: "k", foreignField: "_id", as: "l"}} | {$lookup: {from: "c", localField: "a", foreignField: "_id", as: "l"}} |
+		{$lookup: {from: "c", localField: <joined>, foreignField: <joined>, as: "o"}}, {$unwind: {path: "$o", preserveNullAndEmptyArrays: <flag>}} |
+		{$lookup: {from: "c", localField: <joined>, foreignField: <joined>, as: "l"}}`,
 }
 
 var symbol = regexp.MustCompile(`<(\w+)>`)

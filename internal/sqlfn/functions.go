@@ -93,6 +93,7 @@ const (
 	JSONFields // (key, value): an object, empty for no rows
 	FirstValue
 	LastValue
+	NthValue
 	Lag
 	Lead
 	RowNumber
