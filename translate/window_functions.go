@@ -116,7 +116,7 @@ func (w *windowing) moments(o *windowOutput, use func(rows rowSet, dx, dy *expr)
 			func() {
 				each := w.items(o.result)
 				deviations, d := w.centred(each, w.itemAt(each.item, 0), w.itemAt(each.item, 1))
-				o.result = w.within(deviations, use(w.rowsOf(deviations), d[0], d[1]))
+				o.result = w.builder.within(deviations, use(w.rowsOf(deviations), d[0], d[1]))
 			},
 		)
 		return
