@@ -80,7 +80,7 @@ func numberType(kinds value.Kinds, span shape.Span, traits shape.Traits) *shape.
 	if span.Overflows() {
 		traits |= shape.Infinite
 	}
-	t := &shape.Type{Kinds: numbers, Span: span, Traits: traits | shape.WholeDouble}
+	t := &shape.Type{Kinds: numbers, Span: span, Traits: traits | shape.WholeDouble | shape.LongFraction}
 	return t.Only(kinds)
 }
 

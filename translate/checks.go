@@ -62,8 +62,12 @@ func forEach[T any](b *builder, each *items, translate func() T) T {
 
 // applyChecks puts the pending checks before the query's own condition.
 func (b *builder) applyChecks(query *sqlgen.Select, in scope) scope {
-	if where := orTrue(query.Where); where != sqlgen.True && !where.Varies() && len(b.raised) > 0 {
-		b.decline("it may keep no document at all, and then SQL would skip the errors of earlier stages")
+	if where := orTrue(query.Where); where != sqlgen.True && len(b.raised) > 0 {
+		if !where.Varies() {
+			b.decline("it may keep no document at all, and then SQL would skip the errors of earlier stages")
+		}
+		// As one term, it cannot be found contradictory before any row is read.
+		query.Where = sqlgen.Infix(where, "IS", sqlgen.True)
 	}
 	checks := b.checks
 	if b.checks = nil; len(checks) == 0 || in.empty {

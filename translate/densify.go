@@ -83,7 +83,7 @@ func (b *builder) pointType(step *pipeline.Densify, x term) *shape.Type {
 		return b.inCalendar(term{Type: start}).Type
 	}
 	b.finite(x)
-	points := withTraits(shape.Union(start, size), shape.WholeDouble).Only(start.Kinds | size.Kinds)
+	points := withTraits(shape.Union(start, size), shape.WholeDouble|shape.LongFraction).Only(start.Kinds | size.Kinds)
 	points.Span = start.Span.Union(size.Span)
 	const roomToAdvance = 50 // bits between the largest point and the step
 	if !isPlain(points) || points.Has(shape.Infinite|shape.NarrowLong) || points.Span.High >= longBits-1 || x.Has(shape.NegativeZero) ||
@@ -115,9 +115,13 @@ func (b *builder) gridPoints(step *pipeline.Densify, s scope, key, x term, point
 	}
 	c := b.cte("bounds", bounds)
 	b.Fence(bounds)
-	c.column("documents", count)
-	surplus := c.column("surplus", b.Aggregate(sqlfn.RealSum, everywhere, sqlgen.Infix(b.leastPoints(step, g), "-", count)))
+	count = c.column("documents", count)
 	g = g.through(c)
+	surplus := sqlgen.Infix(b.leastPoints(step, g), "-", count)
+	if len(bounds.GroupBy) > 0 {
+		c = b.cte("sized", &sqlgen.Select{From: c.source})
+		g, surplus = g.through(c), c.column("surplus", b.Aggregate(sqlfn.RealSum, everywhere, surplus))
+	}
 
 	first := &sqlgen.Select{From: c.source, Where: sqlgen.Infix(g.point, below, g.end)}
 	b.failIf(sqlgen.Infix(surplus, ">", b.integer(pipeline.DensifyLimit)), pipeline.CodeDensifyTooMany, "it would add more documents than the limit allows")

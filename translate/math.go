@@ -37,7 +37,7 @@ func (b *builder) toWhole(t term, round func(term) *expr) term {
 		return t
 	}
 	whole := withTraits(t.Type, shape.WholeDouble|productTraits(t, t))
-	whole.Span.Low = 0
+	whole.Span.Low, whole.Traits = 0, whole.Traits&^shape.LongFraction
 	return term{Type: whole, sql: round(t), tag: t.tag, widened: t.widened}.settled()
 }
 
@@ -75,7 +75,9 @@ func toPlaces(round func(b *builder, x, scale *expr) *expr) operator {
 		})
 		if scale != nil && result.Kinds.Has(value.Double) {
 			result.Type = withTraits(result.Type, 0)
-			result.Span.Low = -80
+			if result.Span.Low = -80; t.Span.Product(shape.SpanOf(value.OfDouble(power))).High >= doubleBits-4 {
+				result.Traits |= shape.LongFraction
+			}
 		}
 		return result
 	})

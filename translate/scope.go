@@ -83,7 +83,7 @@ func (b *builder) carrierOf(relation *sqlgen.Relation, query *sqlgen.Select) *ca
 func (c *carrier) again() *carrier { return c.carrierOf(c.relation, c.query) }
 
 func (c *carrier) column(hint string, e *expr) *expr {
-	if e == nil || e.IsConstant() {
+	if e == nil || !e.Varies() {
 		return e
 	}
 	// Merging queries copies a column's expression to each use, which can double it at every stage.

@@ -82,7 +82,7 @@ func (b *builder) sample(in scope, step *pipeline.Sample) scope {
 	query := in.selection()
 	c := b.cte("shuffled", query)
 	b.Fence(query) // so that each row draws once
-	draw := c.column("draw", b.Call(sqlfn.Random))
+	draw := c.source.Column(query.Add("draw", b.Call(sqlfn.Random)))
 	in = c.scope(in)
 	in.order = thenBy(ascending(draw), in.order)
 	return b.page(in, nil, b.count(step.N))

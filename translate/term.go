@@ -198,7 +198,7 @@ func (b *builder) is(t term, kinds value.Kinds) *expr {
 	default:
 		asGap = sqlgen.And(gap, b.isPresent(t))
 	}
-	if asValue = b.among(t, kinds); asValue == sqlgen.True || t.tag != nil && !classTells(t.Type, wanted) {
+	if asValue = b.among(t, kinds); asValue == sqlgen.True || t.letter == nil && !classTells(t.Type, wanted) {
 		asValue = sqlgen.And(sqlgen.Not(gap), asValue)
 	}
 	return sqlgen.Or(asGap, asValue)

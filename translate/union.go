@@ -51,11 +51,8 @@ func (b *builder) union(first, second scope, firstFirst bool) scope {
 			out.order = append(out.order, sqlgen.Order{Expr: u.column(nameOr(key.Expr, "row_id"), parts[0], parts[1]), Descending: key.Descending})
 		}
 	}
-	out.checked = slices.Concat(first.checked, second.checked)
-	if out.filtered = first.filtered || second.filtered; out.filtered {
-		// A fence belongs on a query of one arm.
-		return b.cte("rows", out.selection()).scope(out)
-	}
+	// Within one arm a later check may be constant, and so run even with no rows.
+	out.checked, out.filtered = slices.Concat(first.checked, second.checked), true
 	return out
 }
 

@@ -75,10 +75,11 @@ func (w *windowing) frameRows(f pipeline.Frame) rowSet {
 	offsets := w.offsets(f)
 	window := w.over(frameText("ROWS", offsets)).Over
 	if isRange(f) {
-		if !w.sortValue.sql.Varies() {
+		x := w.solid(w.sortValue).sql
+		if !x.Varies() {
 			w.decline("every document has the same sortBy value")
 		}
-		window.OrderBy, window.Frame = ascending(w.sortValue.sql), frameText("RANGE", offsets)
+		window.OrderBy, window.Frame = ascending(x), frameText("RANGE", offsets)
 	}
 	return rowSet{
 		builder:    w.builder,

@@ -121,6 +121,8 @@ func (o *Observer) observeNumber(t *Type, v value.Value) {
 			t.Traits |= NegativeZero | WholeDouble
 		case f == math.Trunc(f):
 			t.Traits |= WholeDouble
+		case math.Abs(f) >= 1e9 || math.Round(f*1e6)/1e6 != f:
+			t.Traits |= LongFraction
 		}
 	}
 	if v.Int64() < 0 || math.Signbit(v.Float64()) {

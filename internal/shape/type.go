@@ -23,6 +23,7 @@ const (
 	NarrowLong                       // a long that would fit an int, so that size does not tell the two apart
 	WholeDouble                      // a double that may equal an integer, or the other zero
 	Negative                         // a number or a date below zero, or -0.0
+	LongFraction                     // a double with a fraction, that may need more than 15 digits
 )
 
 // Type describes a set of values. The zero Type describes none.
@@ -55,7 +56,7 @@ func Of(kinds ...value.Kind) *Type {
 		t.Traits |= NarrowLong
 	}
 	if t.Kinds.Has(value.Double) {
-		t.Traits |= WholeDouble
+		t.Traits |= WholeDouble | LongFraction
 	}
 	return t
 }
@@ -127,7 +128,7 @@ func (t *Type) Only(kinds value.Kinds) *Type {
 	part := *t
 	part.Kinds &= kinds
 	if !part.Kinds.Has(value.Double) {
-		part.Traits &^= NaN | Infinite | NegativeZero | WholeDouble
+		part.Traits &^= NaN | Infinite | NegativeZero | WholeDouble | LongFraction
 	}
 	if !part.Kinds.Has(value.Long) {
 		part.Traits &^= NarrowLong
