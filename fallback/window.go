@@ -26,8 +26,8 @@ func (w windowCall) sortValue() evaluator {
 
 // windowFunctions has those that are not just an accumulator over a frame.
 var windowFunctions = map[string]func(windowCall) windowFunction{
-	"$covariancePop":  overFrame(func(windowCall) slider { return &covariance{} }),
-	"$covarianceSamp": overFrame(func(windowCall) slider { return &covariance{sample: true} }),
+	"$covariancePop":  covarianceOf(false),
+	"$covarianceSamp": covarianceOf(true),
 	"$denseRank":      rankFunction(func(_, distinct int) int { return distinct }),
 	"$derivative":     derivative,
 	"$documentNumber": documentNumber,

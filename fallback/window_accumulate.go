@@ -207,4 +207,3 @@ func (s *slidingSet) result([]point) (value.Value, error) {
 	}
 	return value.OfArray(items), nil
 }
-

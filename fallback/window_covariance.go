@@ -7,13 +7,45 @@ import (
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
-// covariance is updated as each pair enters and leaves, by Welford's method.
+// covariance is updated as each pair enters and leaves, by Welford's method in the widest
+// type of its numbers. Removal leaves rounding errors behind, so a sliding frame of finite
+// doubles goes by merged moments instead.
 type covariance struct {
+	moments  *merging[comoment] // nil if nothing leaves
 	sample   bool
 	pairs    int // those that are finite
 	xs, ys   removableSum
 	products removableSum
 }
+
+func covarianceOf(sample bool) func(windowCall) windowFunction {
+	return overFrame(func(w windowCall) slider {
+		c := &covariance{sample: sample}
+		if !w.frame.Lower.IsMissing() {
+			c.moments = &merging[comoment]{add: (*comoment).add, merge: (*comoment).merge, finish: (*comoment).total}
+		}
+		return c
+	})
+}
+
+// comoment is the sum of the products of two numbers' deviations from their means.
+type comoment struct{ count, meanX, meanY, products float64 }
+
+func (m *comoment) add(pair value.Value) {
+	m.merge(&comoment{count: 1, meanX: pair.Array()[0].Float64(), meanY: pair.Array()[1].Float64()})
+}
+
+func (m *comoment) merge(other *comoment) {
+	if m.count == 0 {
+		*m = *other
+		return
+	}
+	dx, dy, share := other.meanX-m.meanX, other.meanY-m.meanY, other.count/(m.count+other.count)
+	m.products += other.products + float64(dx*dy*m.count*share)
+	m.meanX, m.meanY, m.count = m.meanX+float64(dx*share), m.meanY+float64(dy*share), m.count+other.count
+}
+
+func (m *comoment) total() value.Value { return value.OfDouble(m.products) }
 
 // removableSum counts what is not finite apart, so that it can be taken out again.
 type removableSum struct {
@@ -54,12 +86,19 @@ func (c *covariance) enter(p point) error {
 		if c.pairs > 1 {
 			c.addProduct(dx, c.fromMean(y, &c.ys), 1)
 		}
+		if c.moments != nil {
+			return c.moments.enter(p)
+		}
 	}
 	return nil
 }
 
 func (c *covariance) leave(p point) {
-	switch x, y, finite := c.pair(p, -1); {
+	x, y, finite := c.pair(p, -1)
+	if finite {
+		c.moments.leave(p)
+	}
+	switch {
 	case !finite:
 	case c.pairs == 1:
 		c.pairs, c.xs, c.ys, c.products.finite = 0, removableSum{}, removableSum{}, arith.Sum{}
@@ -116,6 +155,8 @@ func (c *covariance) result([]point) (value.Value, error) {
 	total := c.products.total()
 	if c.products.finite.Total().Kind() == value.Decimal {
 		total = arith.Pack(arith.ToDecimal(total))
+	} else if c.moments != nil && !total.IsInf() && !total.IsNaN() {
+		total, _ = c.moments.result(nil) // which cannot fail
 	}
 	return arith.Divide(total, value.OfDouble(float64(freedom))), nil
 }

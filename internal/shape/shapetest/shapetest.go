@@ -69,7 +69,7 @@ func traitsOf(v value.Value) shape.Traits {
 		return shape.NegativeZero | shape.WholeDouble
 	case isDouble && f == math.Floor(f):
 		return shape.WholeDouble
-	case len(strings.TrimLeft(strings.NewReplacer("-", "", ".", "").Replace(strconv.FormatFloat(f, 'f', -1, 64)), "0")) > 15:
+	case isDouble && len(strings.TrimLeft(strings.NewReplacer("-", "", ".", "").Replace(strconv.FormatFloat(f, 'f', -1, 64)), "0")) > 15:
 		return shape.LongFraction
 	case v.Kind() == value.Long && f >= math.MinInt32 && f <= math.MaxInt32:
 		return shape.NarrowLong
