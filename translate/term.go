@@ -223,6 +223,8 @@ func (b *builder) among(t term, kinds value.Kinds) *expr {
 			tags = append(tags, b.text(cell.TagOf(kind).String()))
 		}
 		return sqlgen.In(b.tagOf(t), tags...)
+	case needsTag(t.Type):
+		return b.declineType(t, "SQL cannot tell these apart here").sql
 	}
 	size := b.fitsInt(t.sql)
 	if wanted.Has(value.Long) {

@@ -32,7 +32,7 @@ func (w *windowing) plan(o *windowOutput) {
 		o.then(func() { o.result = rows().average(o.result) })
 	case "$min", "$max":
 		if !ordersNatively(o.result) {
-			w.declineType(o.result, "SQL's min and max might choose another of them")
+			o.result = w.declineType(o.result, "SQL's min and max might choose another of them")
 		}
 		o.then(func() { o.result = rows().extreme(o.result, name == "$max") })
 	case "$first":
