@@ -24,7 +24,8 @@ func (b *builder) lookup(in scope, step *pipeline.Lookup, unwind *pipeline.Unwin
 	if key.Kinds.Has(value.Array) {
 		b.declineType(key, "SQL cannot join on the items of arrays in the other collection")
 	}
-	if unwind != nil && slices.Equal(unwind.Path, step.As) && unwind.IndexPath == nil && !local.Kinds.Has(value.Array) {
+	// Where nothing matches, a plain join would skip the errors of earlier stages.
+	if unwind != nil && slices.Equal(unwind.Path, step.As) && unwind.IndexPath == nil && !local.Kinds.Has(value.Array) && len(b.raised) == 0 {
 		return b.join(in, foreign, b.equalKeys(local, key), step.As, unwind.Preserve), 2
 	}
 	query := in.selection()
@@ -98,9 +99,6 @@ func (b *builder) groupedMatches(query *sqlgen.Select, foreign scope, local, key
 
 func (b *builder) join(in, foreign scope, on *expr, as pipeline.FieldPath, preserve bool) scope {
 	in = b.dropsRows(in)
-	if len(b.raised) > 0 && !preserve && (foreign.table == nil || !on.Varies()) {
-		b.decline("if nothing can match, SQL would skip the errors of earlier stages")
-	}
 	query, match, operator := in.selection(), foreign.doc.asTerm(), "JOIN"
 	if preserve {
 		if foreign.table == nil && !foreign.empty {
