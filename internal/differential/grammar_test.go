@@ -34,6 +34,7 @@ var leaves = map[string]string{
 	"method":   `"locf" | "linear"`,
 	"frame": `{documents: [-1, 0]} | {documents: ["unbounded", "current"]} | {documents: [1, 2]} | {documents: [-2, -1]} | {} | {documents: [0, "unbounded"]} |
 		{documents: ["unbounded", -1]} | {range: [-3, 0]} | {range: [-1, 1]} | {range: ["unbounded", 0]} | {range: [1, "unbounded"]} | {range: [0.5, 4.5]}`,
+	"small":  `{$not: {$gt: 50}, $nin: [7], $gte: -50} | {$gt: -50, $lt: 50}`,
 	"bounds": `"full" | "partition" | [0, 4] | [-1, 9]`,
 	"joined": `"k" | "k" | "g" | "n" | "o.x" | "_id" | "d" | "o" | "none"`,
 	"flag":   `true | false`,
@@ -83,8 +84,8 @@ var forms = map[string]string{
 		{$setWindowFields: {sortBy: {<along>}, output: {<target>: <window>}}} | {$setWindowFields: {sortBy: {<along>}, output: {w: <window>}}} |
 		{$setWindowFields: {partitionBy: <partition>, sortBy: {<along>}, output: {v: <window>, n: <window>}}} |
 		{$setWindowFields: {sortBy: {d: 1}, output: {v: {$integral: {input: "$t", unit: "day"}, window: {range: [-30, 0], unit: "day"}}, w: {$derivative: {input: "$t", unit: "hour"}, window: {documents: [-1, 1]}}}}} |
-		{$densify: {field: "k", partitionByFields: ["g"], range: {step: <count>, bounds: <bounds>}}} | {$densify: {field: "t", range: {step: <count>, bounds: "full"}}} |
-		{$densify: {field: "o.x", partitionByFields: ["b", "o.y"], range: {step: 0.75, bounds: "full"}}} | {$densify: {field: "t", range: {step: 3, bounds: [1, 9]}}} |
+		{$match: {k: <small>}}, {$densify: {field: "k", partitionByFields: ["g"], range: {step: <count>, bounds: <bounds>}}} | {$densify: {field: "t", range: {step: <count>, bounds: "full"}}} |
+		{$match: {"o.x": <small>}}, {$densify: {field: "o.x", partitionByFields: ["b", "o.y"], range: {step: 0.75, bounds: "full"}}} | {$densify: {field: "t", range: {step: 3, bounds: [1, 9]}}} |
 		{$densify: {field: "d", partitionByFields: ["k"], range: {step: 1, unit: "month", bounds: [ISODate("2023-12-31T00:00:00Z"), ISODate("2024-04-01")]}}} |
 		{$replaceWith: <o>} | {$replaceRoot: {newRoot: {$mergeObjects: [{v: <x>}, <o>]}}} | {$sortByCount: <partition>} |
 		{$bucket: {groupBy: "$n", boundaries: [0, 1, 3], default: "other", output: {n: <accumulator>}}} |
@@ -105,10 +106,17 @@ func expand(t *rapid.T, name string, depth int) string {
 	return symbol.ReplaceAllStringFunc(chosen, func(inner string) string { return expand(t, inner[1:len(inner)-1], depth-1) })
 }
 
+// inexact finds what may differ in its last bits, which a later stage could magnify.
+var inexact = regexp.MustCompile(`\$(stdDev|covariance|integral)`)
+
 func pipelineText(t *rapid.T) string {
 	stages := make([]string, rapid.IntRange(1, 4).Draw(t, "stages"))
 	for i := range stages {
 		stages[i] = expand(t, "stage", rapid.IntRange(1, 4).Draw(t, "depth"))
+		if inexact.MatchString(stages[i]) {
+			stages = stages[:i+1]
+			break
+		}
 	}
 	return "[" + strings.Join(stages, ",\n ") + "]"
 }
