@@ -93,7 +93,9 @@ func (t term) settled() term {
 		t.present = nil
 	}
 	if !needsTag(t.Type) {
-		t.tag = nil
+		if t.tag = nil; !t.Kinds.Has(value.Missing) {
+			t.letter = nil
+		}
 	}
 	return t
 }
