@@ -5,7 +5,7 @@
 //
 // A pipeline is JSON, Extended JSON or mongosh text, a bson.A, a []bson.D or a [*Pipeline].
 // By default it runs as SQL as far as SQL gives exactly MongoDB's answer, and in Go from
-// there on; see [Engine]. [SQL] returns the statement as text.
+// there on; see [Engine]. [SQL] returns the statement as text, and [Explain] says what runs where.
 package runtime
 
 import (

@@ -1,11 +1,11 @@
 package runtime
 
 import (
-	"errors"
 	"fmt"
 
 	"github.com/agg2sql/agg2sql/internal/bridge"
 	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/agg2sql/agg2sql/translate"
 )
 
 // Engine says what runs a pipeline. Every engine gives the same documents and error codes.
@@ -21,9 +21,17 @@ const (
 	EngineGo
 )
 
+// String returns "auto", "sql" or "go".
+func (e Engine) String() string {
+	if e < EngineAuto || e > EngineGo {
+		return fmt.Sprintf("Engine(%d)", int(e))
+	}
+	return [...]string{"auto", "sql", "go"}[e]
+}
+
 // ErrNotSQL is wrapped, with the reason, in the error of a pipeline that must be all SQL
 // and has something that only Go runs exactly. Find it with [errors.Is].
-var ErrNotSQL = errors.New("not SQL")
+var ErrNotSQL = translate.ErrNotSQL
 
 // Option adjusts how a pipeline runs. Where two set the same thing, the later one counts.
 type Option struct{ apply func(*settings) error }

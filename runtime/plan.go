@@ -16,37 +16,6 @@ import (
 	"github.com/agg2sql/agg2sql/translate"
 )
 
-// SQL returns the statement that [EngineSQL] runs for a pipeline, with its values written in,
-// for any SQLite program. A comment at its head states the types of data that it relies on.
-// The error of a pipeline that is not all SQL wraps [ErrNotSQL].
-//
-// With a nil db it assumes a table with the columns that the pipeline mentions, typed by
-// their use. The collection may be empty where [DB.Aggregate] would take the pipeline.
-func SQL(ctx context.Context, db *DB, collection string, pipeline any, options ...Option) (text string, err error) {
-	j, err := newJob(collection, pipeline, options)
-	if err != nil {
-		return "", err
-	}
-	var snapshot *storage.Snapshot
-	if db != nil {
-		if snapshot, err = db.store.Read(ctx); err != nil {
-			return "", err
-		}
-		defer func() { err = errors.Join(err, snapshot.Close()) }()
-	}
-	if err := j.parse(ctx, snapshot); err != nil {
-		return "", err
-	}
-	query, err := j.translate(ctx, snapshot)
-	if err != nil {
-		return "", err
-	}
-	if query.Decline != nil {
-		return "", notSQL(query.Decline)
-	}
-	return query.Printed()
-}
-
 // notSQL keeps only the reason's text, so that it is not taken for an error of the pipeline.
 func notSQL(reason error) error { return fmt.Errorf("%w: %s", ErrNotSQL, reason.Error()) }
 
@@ -59,21 +28,24 @@ func (j *job) translate(ctx context.Context, snapshot *storage.Snapshot) (*trans
 	return translate.Plan(request)
 }
 
-// start decides where the pipeline is cut, and returns its results. Closing the snapshot ends them.
-func (j *job) start(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
+// plan decides where the pipeline is cut. It fails with [ErrNotSQL] where no statement is to run.
+func (j *job) plan(ctx context.Context, snapshot *storage.Snapshot) (*translate.Query, error) {
+	query, err := j.translate(ctx, snapshot)
+	if err == nil && query.Decline != nil && (j.engine == EngineSQL || query.Stages == 0) {
+		return nil, notSQL(query.Decline)
+	}
+	return query, err
+}
+
+// start returns the pipeline's results. Closing the snapshot ends them.
+func (j *job) start(ctx context.Context, snapshot *storage.Snapshot) (docs value.Stream, err error) {
 	if j.engine == EngineGo {
 		return j.startInGo(ctx, snapshot)
 	}
-	query, err := j.translate(ctx, snapshot)
-	switch {
-	case err != nil:
-		return nil, err
-	case query.Decline != nil && j.engine == EngineSQL:
-		return nil, notSQL(query.Decline)
-	case query.Decline != nil && query.Stages == 0:
-		return j.startInGo(ctx, snapshot)
+	query, err := j.plan(ctx, snapshot)
+	if err == nil {
+		docs, err = startInSQL(ctx, snapshot, query)
 	}
-	docs, err := startInSQL(ctx, snapshot, query)
 	switch {
 	case j.engine == EngineAuto && (errors.Is(err, ErrNotSQL) || fault.Code(err) != 0):
 		// Go is the reference on whether this is an error at all, and can name the value.

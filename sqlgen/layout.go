@@ -11,9 +11,11 @@ const (
 	lineWidth   = 84
 )
 
-func indent(text string) string {
-	return newline + indentation + strings.ReplaceAll(text, newline, newline+indentation)
-}
+// deepest begins a line that is indented as far as any may be. Without such a limit,
+// the spaces would grow with the square of the depth.
+var deepest = newline + strings.Repeat(indentation, 24)
+
+func indent(text string) string { return hanging(newline + text) }
 
 func fits(text string) bool { return len(text) <= lineWidth && !strings.Contains(text, newline) }
 
@@ -53,4 +55,9 @@ func oneOrMany(parts ...string) string {
 }
 
 // hanging indents every line but the first.
-func hanging(text string) string { return strings.ReplaceAll(text, newline, newline+indentation) }
+func hanging(text string) string {
+	if strings.Contains(text, deepest) {
+		return text
+	}
+	return strings.ReplaceAll(text, newline, newline+indentation)
+}

@@ -25,14 +25,15 @@ type Statement struct {
 type printer struct {
 	Style
 	*usage
-	names   map[*Relation]string
-	aliases map[*Source]string // of the sources in scope
-	shared  map[*Expr]string   // the columns that stand for expressions computed already
-	windows *[]*Window         // of the query being printed
-	slots   map[*Expr]int
-	args    []any
-	nodes   int
-	err     error
+	names    map[*Relation]string
+	aliases  map[*Source]string // of the sources in scope
+	shared   map[*Expr]string   // the columns that stand for expressions computed already
+	windows  *[]*Window         // of the query being printed
+	slots    map[*Expr]int
+	args     []any
+	nodes    int
+	searched int
+	err      error
 }
 
 // Print returns the query with the CTEs that it uses.

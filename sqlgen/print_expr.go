@@ -56,11 +56,16 @@ func (p *printer) operand(parent, e *Expr, level int) string {
 	return text
 }
 
-func (p *printer) child(parent, e *Expr) string {
+func (p *printer) child(parent, e *Expr) (text string) {
 	if parent.aggregated || parent.inPlace {
-		return p.root(e)
+		text = p.root(e)
+	} else {
+		text = p.expr(e)
 	}
-	return p.expr(e)
+	if p.err != nil {
+		return "" // which spares each level above from laying it out
+	}
+	return text
 }
 
 func (p *printer) arguments(e *Expr) []string {
@@ -71,13 +76,16 @@ func (p *printer) arguments(e *Expr) []string {
 	return texts
 }
 
-// mostNodes bounds the work of printing what cannot be shared.
-const mostNodes = 1 << 18
+// These bound the work of printing what cannot be shared, and of looking for what can.
+const (
+	mostNodes    = 1 << 18
+	mostSearched = 1 << 19
+)
 
 var errTooLarge = errors.New("the statement would be too large")
 
 func (p *printer) expr(e *Expr) string {
-	if p.nodes++; p.nodes > mostNodes {
+	if p.nodes++; p.nodes > mostNodes || p.searched > mostSearched {
 		p.err = errTooLarge
 		return ""
 	}

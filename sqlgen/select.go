@@ -40,9 +40,13 @@ type Join struct {
 
 // Add appends a column and returns its name: the hint, with a number if that is taken.
 func (s *Select) Add(hint string, e *Expr) string {
-	name := unusedName(hint, "_", func(name string) bool {
-		return slices.ContainsFunc(s.Columns, func(c Column) bool { return strings.EqualFold(c.Name, name) })
-	})
+	taken := map[string]bool{}
+	for _, c := range s.Columns {
+		if len(c.Name) >= len(hint) && strings.EqualFold(c.Name[:len(hint)], hint) {
+			taken[c.Name[len(hint):]] = true
+		}
+	}
+	name := hint + unusedName("", "_", func(suffix string) bool { return taken[suffix] })
 	s.Columns = append(s.Columns, Column{name, e})
 	return name
 }

@@ -17,12 +17,13 @@ func (p *printer) roots(exprs []*Expr) []string {
 // root prints the whole expression of a clause. Each large part that it repeats is
 // named by a subquery around it: (SELECT v.v * v.v FROM (SELECT … AS v) AS v).
 func (p *printer) root(e *Expr) string {
-	if e.size < 2*sharedSize || e.aggregated || e.inPlace {
+	if e.size < 2*sharedSize || e.aggregated || e.inPlace || p.err != nil {
 		return p.expr(e)
 	}
 	finder := repeats{printer: p, uses: map[*Expr]int{}, sizes: map[*Expr]int{}}
 	finder.count(e)
 	finder.choose(e)
+	p.searched += len(finder.uses)
 	return p.naming(finder.chosen, e)
 }
 

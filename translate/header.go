@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 	"unicode"
@@ -32,6 +33,25 @@ func (b *builder) header(statement sqlgen.Statement, assumed bool) string {
 	if requirement := b.Requirement(statement.Version); requirement != "" {
 		lines = append(lines, "Needs "+requirement+" or later.")
 	}
+	return comment(lines)
+}
+
+// leftOver says which stages the SQL does not cover.
+func (q *Query) leftOver() []string {
+	if q.Decline == nil {
+		return nil
+	}
+	var names []string
+	for _, stage := range q.rest {
+		names = append(names, fmt.Sprintf("%d (%s)", stage.Position, stage.Name))
+	}
+	return []string{
+		"This is only the start of the pipeline. Stages left to run: " + strings.Join(slices.Compact(names), ", ") + ".",
+		"Not SQL: " + q.Decline.Error(),
+	}
+}
+
+func comment(lines []string) string {
 	var text strings.Builder
 	for _, line := range lines {
 		text.WriteString("-- " + strings.Join(strings.FieldsFunc(line, unicode.IsControl), " ") + "\n")
@@ -42,6 +62,9 @@ func (b *builder) header(statement sqlgen.Statement, assumed bool) string {
 // describe lists a type's kinds, with what a reader of the columns needs to know of them.
 func describe(t *shape.Type, depth int) string {
 	const deepest, mostFields = 2, 8
+	if t == numberOrDate {
+		return "number, date (epoch milliseconds) or null"
+	}
 	text := t.String()
 	if t.Kinds.Has(value.Date) && depth == 0 {
 		text = strings.Replace(text, "date", "date (epoch milliseconds)", 1)

@@ -3,11 +3,14 @@
 //
 // What is known of the fields' types is what makes plain SQL exact. Where no SQL would
 // give MongoDB's answer for every value of those types, translation stops and says why.
+//
+// [SQL] is the entry for programs. [Plan] and its types serve the runtime package.
 package translate
 
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 
 	"github.com/agg2sql/agg2sql/dialect"
@@ -35,6 +38,7 @@ type Query struct {
 	last    scope
 	query   *sqlgen.Select
 	reading *recordReading
+	rest    []pipeline.Stage
 	assumed bool
 }
 
@@ -54,7 +58,14 @@ func Plan(request Request) (*Query, error) {
 	stages := request.Stages
 	cuts := []cut{{0, b.collection(request.Collection)}}
 	for last := cuts[0]; last.stages < len(stages) && q.Decline == nil; last = cuts[len(cuts)-1] {
+		if last.stages >= mostStages {
+			q.Decline = &declined{stage: stages[last.stages], reason: fmt.Errorf("one statement takes at most %d stages", mostStages)}
+			break
+		}
 		out, taken := b.step(last.scope, stages[last.stages:])
+		if len(out.order) > mostKeys {
+			b.decline("the order of its documents takes more than %d keys", mostKeys)
+		}
 		if q.Decline = b.takeDecline(stages[last.stages]); q.Decline == nil {
 			cuts = append(cuts, cut{last.stages + taken, out})
 		}
@@ -70,7 +81,7 @@ func Plan(request Request) (*Query, error) {
 		}
 		reason := b.takeDecline(producer)
 		if reason == nil {
-			q.Stages, q.last = c.stages, c.scope
+			q.Stages, q.last, q.rest = c.stages, c.scope, stages[c.stages:]
 			break
 		}
 		q.Decline = reason
@@ -96,20 +107,34 @@ func (q *Query) Bound() (sql string, args []value.Value, err error) {
 		return "", nil, q.Decline
 	}
 	statement, err := q.query.Print(sqlgen.Style{Quote: q.builder.Quote, Bind: true})
+	return statement.Text, natives(statement), err
+}
+
+func natives(statement sqlgen.Statement) (args []value.Value) {
 	for _, arg := range statement.Args {
 		native, _ := arg.(value.Value) // the only type that is ever bound
 		args = append(args, native)
 	}
-	return statement.Text, args, err
+	return args
 }
 
 // Printed returns the statement for people and for other programs: values are written
-// out, and a comment says what it relies on.
+// out, and a comment says what it relies on and what it leaves undone.
 func (q *Query) Printed() (string, error) {
+	statement, err := q.presented(false)
+	if err != nil {
+		return "", err
+	}
+	return comment(q.leftOver()) + statement.Text + ";\n", nil
+}
+
+// presented returns the statement that has a column for each field, under its header.
+func (q *Query) presented(bind bool) (sqlgen.Statement, error) {
 	if !q.hasSQL() {
-		return "", q.Decline
+		return sqlgen.Statement{}, q.Decline
 	}
 	b := *q.builder
-	statement, err := b.presentation(q.last).Print(sqlgen.Style{Quote: b.Quote})
-	return b.header(statement, q.assumed) + statement.Text + ";\n", cmp.Or(b.declined, err)
+	statement, err := b.presentation(q.last).Print(sqlgen.Style{Quote: b.Quote, Bind: bind})
+	statement.Text = b.header(statement, q.assumed) + statement.Text
+	return statement, cmp.Or(b.declined, err)
 }

@@ -108,7 +108,7 @@ func (r *record) without(name string) *record {
 
 // with returns the record with a field set, in its place if it has one and else last.
 func (b *builder) with(r *record, name string, t term) *record {
-	if t.Kinds.Within(missingKind) {
+	if t.Kinds.Within(missingKind) || !b.fitsBudget(t) {
 		return r.without(name)
 	}
 	r, t = r.changed(), t.named(name)

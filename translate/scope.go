@@ -95,7 +95,7 @@ func (c *carrier) column(hint string, e *expr) *expr {
 	if i := slices.IndexFunc(c.query.Columns, func(column sqlgen.Column) bool { return column.Expr.Same(e) }); i >= 0 {
 		name = c.query.Columns[i].Name
 	} else {
-		name = c.query.Add(c.ColumnName(hint), e)
+		name = c.query.Add(c.innerName(hint), e)
 	}
 	if sqlgen.IsNull(e) == sqlgen.False {
 		return c.source.Column(name).NotNull()

@@ -13,10 +13,25 @@ var engines = map[string]runtime.Engine{
 	"go":   runtime.EngineGo,
 }
 
+// engineFlag is the --engine flag.
+type engineFlag string
+
+func (e *engineFlag) declare(cmd *cobra.Command) {
+	cmd.Flags().StringVar((*string)(e), "engine", "auto", "the `ENGINE`: sql, go, or auto for SQL as far as it is exact and then Go")
+}
+
+func (e *engineFlag) option() (runtime.Option, error) {
+	engine, known := engines[string(*e)]
+	if !known {
+		return runtime.Option{}, usagef("unknown engine %q; the engines are auto, go, sql", *e)
+	}
+	return runtime.WithEngine(engine), nil
+}
+
 type runFlags struct {
 	source
 	output
-	engine string
+	engine engineFlag
 }
 
 func runCommand() *cobra.Command {
@@ -37,14 +52,14 @@ A final $out or $merge writes its results there too, and prints none.`,
 	}
 	flags.source.declare(cmd)
 	flags.output.declare(cmd)
-	cmd.Flags().StringVar(&flags.engine, "engine", "auto", "the `ENGINE`: sql, go, or auto for SQL as far as it is exact and then Go")
+	flags.engine.declare(cmd)
 	return cmd
 }
 
 func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
-	engine, known := engines[f.engine]
-	if !known {
-		return usagef("unknown engine %q; the engines are auto, go, sql", f.engine)
+	engine, err := f.engine.option()
+	if err != nil {
+		return err
 	}
 	printResults, err := f.printer(cmd.OutOrStdout())
 	if err != nil {
@@ -66,7 +81,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 	defer closeInto(&err, db)
-	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), t.pipeline, runtime.WithEngine(engine))
+	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), t.pipeline, engine)
 	if err != nil {
 		return err
 	}
