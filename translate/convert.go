@@ -2,6 +2,7 @@ package translate
 
 import (
 	"github.com/agg2sql/agg2sql/internal/fault"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/shape"
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -10,12 +11,35 @@ import (
 
 func typeOperators() map[string]operator {
 	return map[string]operator{
+		"$isNumber": func(b *builder, call *pipeline.Call) term {
+			return b.boolean(b.is(b.operand(call.Args[0]), value.Numbers))
+		},
+		"$type": func(b *builder, call *pipeline.Call) term { return b.typeName(b.operand(call.Args[0])) },
 		"$toBool": unary(func(b *builder, t term) term {
 			return b.choose(b.is(t, gaps), null(), b.boolean(b.truthy(t.only(^gaps))))
 		}),
 		"$toString":   unary((*builder).toString),
 		"$toObjectId": unary((*builder).toObjectID),
 	}
+}
+
+func (b *builder) typeName(t term) term {
+	switch t.Kinds.Len() {
+	case 0:
+		return unreached()
+	case 1:
+		return b.constant(value.OfString(t.Kinds.First().String()))
+	}
+	var cases []*expr
+	for kind := range (t.Kinds & gaps).All() {
+		cases = append(cases, b.is(t, value.SetOf(kind)), b.text(kind.String()))
+	}
+	for kind := range (t.Kinds &^ gaps).All() {
+		cases = append(cases, b.among(t, value.SetOf(kind)), b.text(kind.String()))
+	}
+	// The last kind needs no test.
+	last := len(cases) - 1
+	return of(shape.Of(value.String), sqlgen.Case(append(cases[:last-1], cases[last])...))
 }
 
 // nullable returns a type with null added if some argument may be null or missing.
@@ -80,10 +104,8 @@ func (b *builder) toObjectID(t term) term {
 }
 
 func (b *builder) doubleText(t term) *expr {
-	// Past these sizes SQL puts the exponent elsewhere, or needs more digits than MongoDB.
-	const widest, finest = 53, -512
-	if t.Has(shape.Infinite) || t.Span.High > widest || t.Span.Low < finest {
-		return b.declineType(t, "SQL spells very large and very small doubles otherwise").sql
+	if t.Has(shape.Infinite|shape.LongFraction) || t.Span.High > doubleBits {
+		return b.declineType(t, "SQL prints a double exactly only up to 15 digits").sql
 	}
 	whole := b.Call(sqlfn.ToInteger, t.sql)
 	return sqlgen.Case(

@@ -28,6 +28,7 @@ func init() {
 		stringOperators(),
 		summaryOperators(),
 		typeOperators(),
+		variableOperators(),
 	} {
 		maps.Copy(operators, family)
 	}
@@ -121,6 +122,9 @@ func (b *builder) operand(e pipeline.Expr) term {
 		return object.asTerm()
 	case *pipeline.Call:
 		defer b.applying(e.Op)()
+		if len(e.Binds) > 0 && pipeline.IsFixed(e) {
+			return b.decline("it fails wherever it is evaluated")
+		}
 		if translate, known := operators[e.Op.Name]; known {
 			return translate(b, e)
 		}

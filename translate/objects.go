@@ -18,8 +18,18 @@ const (
 
 func objectOperators() map[string]operator {
 	return map[string]operator{
+		"$getField":     (*builder).getField,
 		"$mergeObjects": (*builder).mergeObjects,
 	}
+}
+
+func (b *builder) getField(call *pipeline.Call) term {
+	name, constant := pipeline.ConstantOf(call.Args[0])
+	if !constant || name.Kind() != value.String {
+		return b.decline("SQL has this only for a name that is a constant string")
+	}
+	input := b.plain(b.operand(call.Args[1]))
+	return b.choose(b.is(input, nullKind), null(), b.member(input, name.Text()))
 }
 
 func (b *builder) mergeObjects(call *pipeline.Call) term {
