@@ -58,6 +58,13 @@ var functions = map[sqlfn.Function]spelling{
 	sqlfn.HexToInteger: hexToInteger,
 	sqlfn.ShortestText: shortestText,
 
+	sqlfn.IsIntegerText:      isIntegerText,
+	sqlfn.Characters:         named("char"),
+	sqlfn.ByteSubstring:      byteSubstring,
+	sqlfn.ContinuesCharacter: continuesCharacter,
+	sqlfn.Split:              split,
+	sqlfn.SplitAtPunctuation: splitAtPunctuation,
+
 	sqlfn.AsJSON:       asJSON,
 	sqlfn.ExactDouble:  func(args ...*expr) *expr { return args[0].Since(exactDigits) },
 	sqlfn.JSONValue:    infix("->>"),
@@ -71,12 +78,17 @@ var functions = map[sqlfn.Function]spelling{
 	sqlfn.JSONRemove:   named("json_remove"),
 	sqlfn.PositionPath: positionPath,
 
-	sqlfn.Year:       datePart("%Y"),
-	sqlfn.Month:      datePart("%m"),
-	sqlfn.DayOfMonth: datePart("%d"),
-	sqlfn.DayOfYear:  datePart("%j"),
-	sqlfn.MonthStart: monthStart,
-	sqlfn.DateText:   func(args ...*expr) *expr { return formatDate("%Y-%m-%dT%H:%M:%fZ", args[0]) },
+	sqlfn.Year:         datePart("%Y"),
+	sqlfn.Month:        datePart("%m"),
+	sqlfn.DayOfMonth:   datePart("%d"),
+	sqlfn.DayOfYear:    datePart("%j"),
+	sqlfn.MonthStart:   monthStart,
+	sqlfn.StartOfMonth: startOf("month"),
+	sqlfn.StartOfYear:  startOf("year"),
+	sqlfn.FormatDate: func(args ...*expr) *expr {
+		return sqlgen.Call("strftime", args[1], seconds(args[0]), text("unixepoch"))
+	},
+	sqlfn.DateText: func(args ...*expr) *expr { return formatDate("%Y-%m-%dT%H:%M:%fZ", args[0]) },
 }
 
 func (sqlite) Call(f sqlfn.Function, args ...*expr) *expr { return functions[f](args...) }
@@ -116,21 +128,18 @@ func hexToInteger(args ...*expr) *expr {
 	return sqlgen.Infix(joined(text("0x"), args[0]), "->>", text("$")).Since(json5)
 }
 
-// shortestText tries 15 digits, then 16, and then 17, which always suffice.
-func shortestText(args ...*expr) *expr {
-	x := args[0]
-	digits := func(format string) *expr {
-		// The ! flag gives all the digits asked for, but also a fraction that is just .0.
-		return sqlgen.Call("printf", text(format), x)
-	}
-	readsBack := func(printed *expr) *expr { return sqlgen.Infix(sqlgen.Cast(printed, "REAL"), "=", x) }
-	short, longer := digits("%!.15g"), digits("%!.16g")
-	printed := sqlgen.Case(readsBack(short), short, readsBack(longer), longer, digits("%!.17g"))
-	return sqlgen.Call("replace", printed, text(".0e"), text("e")).Since(exactDigits)
-}
+func shortestText(args ...*expr) *expr { return sqlgen.Call("printf", text("%.15g"), args[0]) }
 
 func formatDate(format string, date *expr) *expr {
-	return sqlgen.Call("strftime", text(format), sqlgen.Infix(date, "/", sqlgen.Literal("1000.0")), text("unixepoch"))
+	return sqlgen.Call("strftime", text(format), seconds(date), text("unixepoch"))
+}
+
+func seconds(date *expr) *expr { return sqlgen.Infix(date, "/", sqlgen.Literal("1000.0")) }
+
+func startOf(unit string) spelling {
+	return func(args ...*expr) *expr {
+		return sqlgen.Infix(sqlgen.Call("unixepoch", seconds(args[0]), text("unixepoch"), text("start of "+unit)), "*", number(1000))
+	}
 }
 
 func datePart(format string) spelling {

@@ -14,13 +14,60 @@ func typeOperators() map[string]operator {
 		"$isNumber": func(b *builder, call *pipeline.Call) term {
 			return b.boolean(b.is(b.operand(call.Args[0]), value.Numbers))
 		},
-		"$type": func(b *builder, call *pipeline.Call) term { return b.typeName(b.operand(call.Args[0])) },
-		"$toBool": unary(func(b *builder, t term) term {
-			return b.choose(b.is(t, gaps), null(), b.boolean(b.truthy(t.only(^gaps))))
-		}),
-		"$toString":   unary((*builder).toString),
-		"$toObjectId": unary((*builder).toObjectID),
+		"$type":       func(b *builder, call *pipeline.Call) term { return b.typeName(b.operand(call.Args[0])) },
+		"$toBool":     convertTo(value.Bool),
+		"$toDate":     convertTo(value.Date),
+		"$toDouble":   convertTo(value.Double),
+		"$toInt":      convertTo(value.Int),
+		"$toLong":     convertTo(value.Long),
+		"$toObjectId": convertTo(value.ObjectID),
+		"$toString":   convertTo(value.String),
+		"$convert":    (*builder).convert,
 	}
+}
+
+// converters convert a term, and return the condition for its having no value of the kind.
+var converters = map[value.Kind]func(b *builder, t term) (result term, fails *expr){
+	value.Bool: func(b *builder, t term) (term, *expr) {
+		return b.choose(b.is(t, gaps), null(), b.boolean(b.truthy(t.only(^gaps)))), sqlgen.False
+	},
+	value.Date:     (*builder).toDate,
+	value.Double:   (*builder).toDouble,
+	value.Int:      (*builder).toInt,
+	value.Long:     (*builder).toLong,
+	value.ObjectID: (*builder).toObjectID,
+	value.String:   func(b *builder, t term) (term, *expr) { return b.toString(t), sqlgen.False },
+}
+
+func convertTo(kind value.Kind) operator {
+	return unary(func(b *builder, t term) term { return b.convertOr(t, kind, nil) })
+}
+
+// convertOr gives onError where the conversion fails, or raises an error if that is nil.
+func (b *builder) convertOr(t term, kind value.Kind, onError pipeline.Expr) term {
+	result, fails := converters[kind](b, t)
+	if onError != nil {
+		return b.choose(fails, b.operandWhere(fails, onError), result)
+	}
+	b.failIf(fails, fault.ConversionFailure, "cannot convert the value to "+kind.String())
+	return result
+}
+
+func (b *builder) convert(call *pipeline.Call) term {
+	byteOrder, format, onError, onNull := call.Args[2], call.Args[3], call.Args[4], call.Args[5]
+	kind := textSetting(b, call.Args[1], "to", value.KindNamed)
+	if converters[kind] == nil || byteOrder != nil || format != nil {
+		return b.decline("SQL has no such conversion")
+	}
+	input := b.value(call.Args[0])
+	result, gap := b.convertOr(input, kind, onError), b.is(input, gaps)
+	switch {
+	case onNull == nil:
+		return result
+	case onError == nil:
+		result = result.only(^gaps)
+	}
+	return b.choose(gap, b.operandWhere(gap, onNull), result)
 }
 
 func (b *builder) typeName(t term) term {
@@ -96,11 +143,13 @@ func (b *builder) toString(t term) term {
 	)
 }
 
-func (b *builder) toObjectID(t term) term {
+func (b *builder) toObjectID(t term) (term, *expr) {
 	const hexDigits = 24
 	wellFormed := sqlgen.And(sqlgen.Infix(b.Call(sqlfn.Length, t.sql), "=", b.integer(hexDigits)), b.Call(sqlfn.IsHex, t.sql))
-	b.failIf(sqlgen.And(b.is(t, texts), sqlgen.Not(wellFormed)), fault.ConversionFailure, "an ObjectId is written as 24 hexadecimal digits")
-	return b.converted(t, shape.Of(value.ObjectID), conversion{objectIDs, unchanged}, conversion{texts, b.applied(sqlfn.Lower)})
+	// Text that is no ObjectId must not reach the functions that read one.
+	parsed := func(t term) *expr { return sqlgen.Case(wellFormed, b.Call(sqlfn.Lower, t.sql), sqlgen.Null) }
+	id := b.converted(t, shape.Of(value.ObjectID), conversion{objectIDs, unchanged}, conversion{texts, parsed})
+	return id, sqlgen.And(b.is(t, texts), sqlgen.Not(wellFormed))
 }
 
 func (b *builder) doubleText(t term) *expr {

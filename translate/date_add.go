@@ -2,6 +2,7 @@ package translate
 
 import (
 	"github.com/agg2sql/agg2sql/internal/calendar"
+	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/shape"
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -9,8 +10,10 @@ import (
 )
 
 const (
-	millisInDay  = 24 * 60 * 60 * 1000
-	monthsInYear = 12
+	codeShiftOfNoDate    = 5166403
+	codeAmountNotInteger = 5166405
+
+	longestMonth = 31 * millisInDay
 )
 
 // monthsIn returns the length of a unit that is a month or longer.
@@ -37,26 +40,64 @@ func (b *builder) monthNumber(date term) *expr {
 // dateAfter adds a whole amount of a unit, in UTC. A day that the new month lacks becomes its last.
 // For months the caller must see that the result stays within the years 0 to 9999.
 func (b *builder) dateAfter(date term, unit calendar.Unit, amount term) term {
-	times := func(n int64) term {
-		if n == 1 {
-			return amount
-		}
-		if amount.fixed != nil && amount.Span.High < intBits {
-			return b.constant(value.OfInteger(amount.fixed.Int64() * n))
-		}
-		return b.multiply(amount, b.constant(value.OfInteger(n)))
-	}
 	if millis, fixed := unit.Millis(); fixed {
-		return b.shiftedDate(date, "+", times(millis))
+		return b.shiftedDate(date, "+", b.times(amount, millis))
 	}
-	const longestMonth = 31 * millisInDay
-	month := sqlgen.Infix(b.monthNumber(date), "+", times(monthsIn(unit)).sql)
+	month := sqlgen.Infix(b.monthNumber(date), "+", b.times(amount, monthsIn(unit)).sql)
 	start, day := b.Call(sqlfn.MonthStart, month), b.integer(millisInDay)
 	sameDay := sqlgen.Infix(start, "+", sqlgen.Infix(b.Call(sqlfn.DayOfMonth, date.sql), "*", day))
 	dayEnd := b.Call(sqlfn.Least, sameDay, b.Call(sqlfn.MonthStart, sqlgen.Infix(month, "+", b.integer(1))))
-	moved := b.shiftedDate(date, "+", times(monthsIn(unit)*longestMonth))
+	moved := b.shiftedDate(date, "+", b.times(amount, monthsIn(unit)*longestMonth))
 	if !anyAlwaysGap(moved) {
 		moved.sql = sqlgen.Infix(sqlgen.Infix(dayEnd, "-", day), "+", b.floorMod(date, millisInDay))
 	}
 	return moved.settled()
+}
+
+func (b *builder) times(amount term, n int64) term {
+	if n == 1 {
+		return amount
+	}
+	if amount.fixed != nil && amount.Span.High+bitsOf(max(n, -n)) < longBits {
+		return b.constant(value.OfInteger(amount.fixed.Int64() * n))
+	}
+	return b.multiply(amount, b.constant(value.OfInteger(n)))
+}
+
+// dateShift makes $dateAdd or $dateSubtract.
+func dateShift(direction string) operator {
+	return func(b *builder, call *pipeline.Call) term {
+		unit, offset := b.timeUnit(call.Args[1]), b.zoneOffset(call.Args[3])
+		date, amount, both := b.datePair(call.Args[0], call.Args[2], codeShiftOfNoDate)
+		amount = guarded(b, both, func() term { return b.wholeAmount(amount) })
+		if anyAlwaysGap(date, amount) {
+			return null()
+		}
+		if millis, fixed := unit.Millis(); fixed {
+			return b.shiftedDate(date, direction, b.times(amount, millis))
+		}
+		if direction == "-" {
+			amount = b.times(amount, -1)
+		}
+		moved := b.inCalendar(b.dateAfter(clock{b, date, offset}.local(), unit, amount).named(date.name))
+		return of(moved.Type, b.plus(moved.sql, -offset))
+	}
+}
+
+// wholeAmount raises an error for what is no whole number.
+func (b *builder) wholeAmount(t term) term {
+	const expected = `"amount" must be a whole number`
+	if t = b.finite(b.require(t, numbers|gaps, codeAmountNotInteger, expected)); t.Span.High >= longBits {
+		return b.declineType(t, "the date might overflow")
+	}
+	if t.fixed != nil {
+		if n, whole := t.fixed.Integral(); whole {
+			return b.constant(value.OfInteger(n))
+		}
+	}
+	whole, _ := b.toLong(t)
+	if t.Span.Low < 0 {
+		b.failIf(sqlgen.Infix(whole.sql, "<>", t.sql), codeAmountNotInteger, expected)
+	}
+	return whole
 }

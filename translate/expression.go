@@ -21,6 +21,7 @@ func init() {
 	for _, family := range []map[string]operator{
 		arithmeticOperators(),
 		arrayOperators(),
+		dateOperators(),
 		logicOperators(),
 		mathOperators(),
 		objectOperators(),

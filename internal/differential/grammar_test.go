@@ -23,6 +23,17 @@ var leaves = map[string]string{
 	"l": `"$l"`,
 	"x": `"$n" | "$s" | "$g" | "$k" | "$d" | "$b" | "$a" | "$o" | "$l" | "$o.x" | "$l.y" | "$none" | null | 1 | "a" | "$$REMOVE"`,
 
+	"item": `"$$this" | "$$this.x" | <x> | {$gt: ["$$this", <x>]} | {$multiply: ["$$this", <n>]} | {$divide: [1, "$$this"]} | {v: "$$this", w: <x>} | {$type: "$$this"} |
+		{$map: {input: "$a", as: "inner", in: ["$$this", "$$inner"]}} | {$size: {$filter: {input: "$a", as: "inner", cond: {$eq: ["$$this", "$$inner"]}}}}`,
+	"datepart": `$year | $month | $dayOfMonth | $dayOfWeek | $dayOfYear | $hour | $minute | $second | $millisecond | $week | $isoWeek | $isoWeekYear | $isoDayOfWeek`,
+	"unit":     `"month" | "week" | "day" | "year" | "quarter" | "hour" | "minute" | "second" | "millisecond"`,
+	"bin":      `2 | 5 | 7 | 12`,
+	"zone":     ` | , timezone: "+05:45" | , timezone: "-08" | , timezone: "-00:30" | , timezone: "UTC"`,
+	"weekday":  ` | , startOfWeek: "mon" | , startOfWeek: "saturday" | , startOfWeek: "thu"`,
+	"format":   `"%Y-%m-%d" | "%G-W%V-%u %U %w" | "%j %H:%M:%S.%L%z" | "%b %B %L %Z" | "é%%S.%L" | ""`,
+	"part":     `"a" | " " | "ab" | "" | "é" | "\"" | "1"`,
+	"type":     `"int" | "long" | "double" | "date" | "string" | "bool" | "objectId"`,
+
 	"field":    `g | k | n | s | d | b | a | o | l | "o.x" | "o.y" | "l.x" | none | "a.0" | "o.z.x" | t`,
 	"target":   `n | s | g | a | v | k | "o.x" | "o.w" | "l.x" | "v.x" | o`,
 	"key":      `g | k | n | s | d | b | t | "o.x" | a | o`,
@@ -46,19 +57,38 @@ var forms = map[string]string{
 	"n": `{$add: [<n>, <n>]} | {$subtract: [<n>, <n>]} | {$multiply: [<n>, <n>]} | {$add: [<n>, <n>, <n>]} | {$divide: [<n>, 4]} |
 		{$divide: [<n>, <n>]} | {$mod: [<n>, <n>]} | {$abs: <n>} | {$ceil: <n>} | {$floor: <n>} | {$trunc: <n>} | {$round: <n>} |
 		{$round: [<n>, 1]} | {$trunc: [<n>, 1]} | {$sqrt: {$abs: <n>}} | {$pow: [<n>, <i>]} | {<summary>: <a>} | {<summary>: [<n>, <x>]} |
-		{$subtract: [<d>, <d>]} | {$ifNull: [<n>, <n>]} | {$cond: [<b>, <n>, <n>]} | <i>`,
-	"i": `{$size: {$ifNull: [<a>, []]}} | {$cmp: [<x>, <x>]} | {$add: [<i>, <i>]} | {$size: [<a>]}`,
-	"s": `{$concat: [<s>, <s>]} | {$toString: <n>} | {$toString: <d>} | {$toString: <b>} | {$ifNull: [<s>, <s>]}`,
-	"d": `{$add: [<d>, <i>]} | {$subtract: [<d>, 86400000]}`,
+		{$subtract: [<d>, <d>]} | {$ifNull: [<n>, <n>]} | {$cond: [<b>, <n>, <n>]} | <i> |
+		{$toDouble: <n>} | {$toDouble: [<x>]} | {$toLong: [<x>]} | {$toLong: <d>} | {$dateDiff: {startDate: <d>, endDate: <d>, unit: <unit><zone><weekday>}} |
+		{$let: {vars: {u: <n>, v: <n>}, in: {$add: ["$$u", {$multiply: ["$$u", "$$v"]}]}}}`,
+	"i": `{$size: {$ifNull: [<a>, []]}} | {$cmp: [<x>, <x>]} | {$add: [<i>, <i>]} | {$size: [<a>]} |
+		{<datepart>: {date: <d><zone>}} | {<datepart>: [<x>]} | {$strLenCP: <s>} | {$strLenBytes: <s>} | {$strcasecmp: [<s>, <x>]} | {$toInt: <n>} | {$toInt: <s>} |
+		{$indexOfCP: [<s>, <s>]} | {$indexOfCP: [<s>, <part>, <i>]} | {$indexOfCP: [<s>, <s>, <i>, <i>]}`,
+	"s": `{$concat: [<s>, <s>]} | {$toString: <n>} | {$toString: <d>} | {$toString: <b>} | {$ifNull: [<s>, <s>]} |
+		{$toUpper: <s>} | {$toLower: [<x>]} | {$substrCP: [<s>, <i>, <i>]} | {$substrBytes: [<s>, <i>, <n>]} | {$trim: {input: <s>}} | {$ltrim: {input: <s>, chars: <s>}} |
+		{$rtrim: {input: <x>, chars: <part>}} | {$replaceOne: {input: <s>, find: <s>, replacement: <s>}} | {$replaceAll: {input: <s>, find: <part>, replacement: <s>}} |
+		{$type: [<x>]} | {$dateToString: {date: <d>, format: <format><zone>}} | {$dateToString: {date: <d>, onNull: <s><zone>}}`,
+	"d": `{$add: [<d>, <i>]} | {$subtract: [<d>, 86400000]} |
+		{$dateTrunc: {date: <d>, unit: <unit><zone><weekday>}} | {$dateTrunc: {date: <d>, unit: <unit>, binSize: <bin><zone><weekday>}} |
+		{$dateAdd: {startDate: <d>, unit: <unit>, amount: <n><zone>}} | {$dateSubtract: {startDate: <d>, unit: <unit>, amount: <i><zone>}} | {$toDate: <n>} | {$toDate: [<x>]} |
+		{$toDate: {$toObjectId: {$cond: [<b>, "65a1b2c3d4e5f60718293a4b", "F5a1b2c3d4e5f60718293a4b"]}}}`,
 	"b": `{<order>: [<x>, <x>]} | {<order>: [<n>, <n>]} | {<order>: [<a>, <a>]} | {<order>: [<o>, <o>]} | {$and: [<b>, <b>]} | {$or: [<b>, <x>]} |
 		{$not: [<x>]} | {$in: [<x>, {$ifNull: [<a>, []]}]} | {$isArray: [<x>]} | {$toBool: [<x>]} | {$anyElementTrue: [<a>]} |
-		{$allElementsTrue: [<a>]} | {$setEquals: [<a>, <a>]} | {$setIsSubset: [<a>, <a>]}`,
+		{$allElementsTrue: [<a>]} | {$setEquals: [<a>, <a>]} | {$setIsSubset: [<a>, <a>]} |
+		{$isNumber: [<x>]} | {$regexMatch: {input: <s>, regex: <part>}} | {$regexMatch: {input: <x>, regex: /^a/}} |
+		{$and: [{$gte: ["$n", <constant>]}, {$lt: ["$n", <constant>]}]}`,
 	"a": `[<x>, <x>] | [<n>] | {$concatArrays: [<a>, <a>]} | {$reverseArray: [<a>]} | {$slice: [<a>, <i>]} | {$slice: [<a>, <i>, 2]} |
-		{$setUnion: [<a>, <a>]} | {$setIntersection: [<a>, <a>]} | {$setDifference: [<a>, <a>]} | {$range: [<i>, 4]} | {$range: [3, <i>, -2]}`,
-	"o": `{x: <x>, y: <s>} | {y: <x>, z: <o>} | {$mergeObjects: [<o>, <o>]} | {$mergeObjects: <l>}`,
-	"l": `[<o>, <o>] | {$concatArrays: [<l>, <l>]}`,
+		{$setUnion: [<a>, <a>]} | {$setIntersection: [<a>, <a>]} | {$setDifference: [<a>, <a>]} | {$range: [<i>, 4]} | {$range: [3, <i>, -2]} |
+		{$split: [<s>, <part>]} | {$split: [<s>, <s>]} | {$map: {input: <a>, in: <item>}} | {$map: {input: <l>, in: <item>}} |
+		{$filter: {input: <a>, cond: <item>}} | {$filter: {input: <a>, cond: <item>, limit: <i>}}`,
+	"o": `{x: <x>, y: <s>} | {y: <x>, z: <o>} | {$mergeObjects: [<o>, <o>]} | {$mergeObjects: <l>} |
+		{$dateToParts: {date: <d>, iso8601: <flag><zone>}}`,
+	"l": `[<o>, <o>] | {$concatArrays: [<l>, <l>]} |
+		{$filter: {input: <l>, cond: {$gt: ["$$this.x", <i>]}}}`,
 	"x": `<n> | <n> | <s> | <d> | <b> | <a> | <o> | {$cond: [<b>, <x>, <x>]} | {$ifNull: [<x>, <x>]} | {$arrayElemAt: [<a>, <i>]} |
-		{$first: [<a>]} | {$last: [<l>]} | {$max: [<x>, <x>]}`,
+		{$first: [<a>]} | {$last: [<l>]} | {$max: [<x>, <x>]} |
+		{$switch: {branches: [{case: <b>, then: <x>}, {case: <b>, then: <x>}], default: <x>}} | {$switch: {branches: [{case: <b>, then: <n>}, {case: <b>, then: <x>}]}} |
+		{$let: {vars: {u: <x>}, in: {$cond: [<b>, "$$u", "$$u.x"]}}} | {$getField: {field: "x", input: <x>}} | {$getField: "n"} |
+		{$convert: {input: <x>, to: <type>, onError: <x>, onNull: <x>}} | {$convert: {input: <x>, to: <type>, onNull: <x>}} | {$convert: {input: <x>, to: <type>, onError: <x>}}`,
 
 	"test": `{$not: {<order>: <constant>}} | {$gte: <constant>, $lt: <constant>} | {$size: <count>} | {$mod: [2, <sign>]} |
 		{$type: "number"} | {$type: ["string", "null"]} | {$type: ["long", "date", "array"]} | {$type: ["int", "bool", "object"]} | {$all: [<constant>, <constant>]} |

@@ -34,21 +34,30 @@ const (
 
 // Functions of text. Positions count characters from 1.
 const (
-	Substring    Function = iota + 200 // (text, from) or (text, from, length)
-	Length                             // (text)
-	ByteLength                         // (text)
-	Position                           // (text, part): 0 if it is not there
-	Lower                              // (text): ASCII letters only
-	Upper                              // (text): ASCII letters only
-	Replace                            // (text, part, replacement)
-	Trim                               // (text, characters)
-	TrimStart                          // (text, characters)
-	TrimEnd                            // (text, characters)
-	ZeroPadded                         // (integer, width); NULL counts as 0
-	IsHex                              // (text): only hexadecimal digits
-	HexToInteger                       // (text) of eight lower-case digits
-	ShortestText                       // (double with a fraction, or from 1e17): the fewest digits that read back the same
+	Substring          Function = iota + 200 // (text, from) or (text, from, length)
+	Length                                   // (text)
+	ByteLength                               // (text)
+	Position                                 // (text, part): 0 if it is not there
+	Lower                                    // (text): ASCII letters only
+	Upper                                    // (text): ASCII letters only
+	Replace                                  // (text, part, replacement)
+	Trim                                     // (text, characters)
+	TrimStart                                // (text, characters)
+	TrimEnd                                  // (text, characters)
+	ZeroPadded                               // (integer, width); NULL counts as 0
+	IsHex                                    // (text): only hexadecimal digits
+	HexToInteger                             // (text) of eight lower-case digits
+	IsIntegerText                            // (text): an optional sign and decimal digits, which fit 64 bits
+	Characters                               // (code point, …): text
+	ByteSubstring                            // like Substring in bytes, for text that is not NULL
+	ContinuesCharacter                       // (text, position in bytes): there is a byte there, and it starts no character
+	Split                                    // (text, delimiter): a JSON array of the parts, and some JSON for NULL
+	SplitAtPunctuation                       // like Split, for a delimiter made of [Punctuation]
+	ShortestText                             // (double of up to 15 digits, with a fraction): the fewest digits that read back the same
 )
+
+// Punctuation lists characters that have no part in the escapes of JSON.
+const Punctuation = " !#$%&'()*+,-./:;<=>?@[]^_`{|}~"
 
 // Functions of JSON text. A value that goes into JSON is a number, text, NULL, or the
 // direct result of [AsJSON].
@@ -69,12 +78,15 @@ const (
 
 // Functions of dates, which are milliseconds since the Unix epoch, in the years 0 to 9999.
 const (
-	Year       Function = iota + 400 // (date)
-	Month                            // (date): from 1
-	DayOfMonth                       // (date)
-	DayOfYear                        // (date): from 1
-	MonthStart                       // (months since January of the year 0): a date
-	DateText                         // (date): as in 2021-03-08T09:00:00.000Z
+	Year         Function = iota + 400 // (date)
+	Month                              // (date): from 1
+	DayOfMonth                         // (date)
+	DayOfYear                          // (date): from 1
+	MonthStart                         // (months since January of the year 0): a date
+	StartOfMonth                       // (date): a date
+	StartOfYear                        // (date): a date
+	FormatDate                         // (date, format) with %Y %m %d %H %M %S %j %% as in C, and %f for SS.SSS
+	DateText                           // (date): as in 2021-03-08T09:00:00.000Z
 )
 
 // Aggregate is an aggregate or window function.
