@@ -191,6 +191,10 @@ func isFoldedByMongoDB(e Expr) bool {
 	return folded
 }
 
+// IsFixed reports whether e is the same for every document. A call that is, and yet is
+// no [Constant], fails when it is evaluated.
+func IsFixed(e Expr) bool { return isFixed(e, nil) }
+
 // isFixed reports whether e reads only constants and the bound variables.
 func isFixed(e Expr, bound []*Variable) bool {
 	switch e := e.(type) {
