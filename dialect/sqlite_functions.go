@@ -19,6 +19,14 @@ func cast(typeName string) spelling {
 	return func(args ...*expr) *expr { return sqlgen.Cast(args[0], typeName) }
 }
 
+// withoutAffinity signs a CAST, whose column would otherwise take '12' for 12.
+func withoutAffinity(args ...*expr) *expr {
+	if args[0].IsCast() {
+		return sqlgen.Prefix("+", args[0])
+	}
+	return args[0]
+}
+
 var functions = map[sqlfn.Function]spelling{
 	// A malformed path is the one error of stock SQLite whose text a query can choose.
 	sqlfn.Raise:     func(args ...*expr) *expr { return sqlgen.Call("json_extract", text("{}"), args[0]).InPlace() },
@@ -30,6 +38,7 @@ var functions = map[sqlfn.Function]spelling{
 	sqlfn.ToReal:    cast("REAL"),
 	sqlfn.ToInteger: cast("INTEGER"),
 	sqlfn.ToText:    cast("TEXT"),
+	sqlfn.AsColumn:  withoutAffinity,
 
 	sqlfn.Abs:            named("abs"),
 	sqlfn.Ceil:           named("ceil"),

@@ -154,6 +154,9 @@ func (e *Expr) Calls() string {
 	return e.text
 }
 
+// IsCast reports whether e is a [Cast].
+func (e *Expr) IsCast() bool { return e.form == castForm }
+
 // IsColumn reports whether e is just a column.
 func (e *Expr) IsColumn() bool { return e.form == columnForm }
 

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agg2sql/agg2sql/internal/sqlfn"
 	"github.com/agg2sql/agg2sql/internal/table"
 	"github.com/agg2sql/agg2sql/sqlgen"
 )
@@ -126,6 +127,8 @@ func (c *carrier) term(hint string, t term) term {
 	case t.record != nil:
 		t.record = c.record(hint+".", t.record)
 		return t
+	case t.sql != nil:
+		t.sql = c.Call(sqlfn.AsColumn, t.sql)
 	}
 	t.sql, t.tag, t.present = c.column(hint, t.sql), c.column(hint+"_type", t.tag), c.column("has_"+hint, t.present)
 	t.letter, t.at, t.holds = c.letter(t.letter), nil, nil

@@ -84,7 +84,7 @@ func ordinarySpan(k value.Kind) Span {
 	case value.Int:
 		return Span{High: 31}
 	case value.Date:
-		return Span{High: 45}
+		return Span{High: 43} // which leaves room to move one and stay in the calendar
 	case value.Long:
 		return Span{High: 53}
 	case value.Double:

@@ -15,6 +15,7 @@ const (
 	ToReal                    // (number)
 	ToInteger                 // (number or digits): towards zero
 	ToText                    // (integer)
+	AsColumn                  // (value): the same, for a column whose comparisons must convert nothing
 )
 
 // Functions of numbers.
