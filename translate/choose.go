@@ -97,7 +97,9 @@ func (b *builder) blend(terms []term, pick func(parts []*expr) *expr) term {
 }
 
 // hasOwnLongs reports whether t may be a long for another reason than overflow.
-func (t term) hasOwnLongs() bool { return t.Kinds.Has(value.Long) && !t.widened }
+func (t term) hasOwnLongs() bool {
+	return t.Kinds.Has(value.Long) && (!t.widened || !t.Kinds.Has(value.Int))
+}
 
 // fetched returns t as it is in some other row, which fetch reads each part from. Where
 // there may be no such row, fetch gives NULL and the result has the kind otherwise.

@@ -72,8 +72,8 @@ func (b *builder) pointType(step *pipeline.Densify, x term) *shape.Type {
 	if !step.Lower.IsMissing() {
 		start = shape.Union(shape.Describing(step.Lower), shape.Describing(step.Upper))
 	}
-	if start.Kinds == 0 {
-		return b.declineType(x, "there is nothing to densify").Type
+	if start.Kinds == 0 || !x.sql.Varies() && !x.Kinds.Within(gaps) {
+		return b.declineType(x, "it is the same in every document").Type
 	}
 	if step.Unit != nil {
 		b.inCalendar(b.expect(x, dates))
