@@ -55,7 +55,7 @@ func (c clock) printed(format string) *expr {
 			run, taken = run+format[:1], 1
 		case strings.HasPrefix(format, "%S.%L"):
 			run, taken = run+"%f", len("%S.%L")
-		case strings.Contains("YmdHMSj%", format[1:2]):
+		case strings.ContainsAny(format[1:2], "YmdHMSj%"):
 			run += format[:2]
 		case format[1] == 'z':
 			run += fmt.Sprintf("%+05d", c.offset/millisInHour*100+c.offset/millisInMinute%60)
