@@ -63,7 +63,7 @@ func (b *builder) densify(in scope, step *pipeline.Densify) scope {
 		order = thenBy(ascending(b.sortKeys(b.operand(step.PartitionBy))...), order)
 	}
 	out.order = thenBy(order, out.order)
-	return b.emit(out.selection(), out)
+	return b.emitUnion(out)
 }
 
 // pointType declines a grid whose points SQL could not type or might never end.

@@ -67,7 +67,7 @@ func (r rowSet) sum(t term) term {
 	}
 	if r.slides && kinds.Has(value.Long) {
 		// MongoDB's sliding sum gives an int wherever one fits.
-		kinds, t.widened = kinds|value.Integers, true
+		kinds |= value.Integers
 	}
 	if kinds.Has(value.Int) {
 		kinds |= value.Integers
@@ -76,7 +76,7 @@ func (r rowSet) sum(t term) term {
 		total, kinds = sqlgen.Coalesce(total, r.integer(0)), kinds|value.SetOf(value.Int)
 	}
 	traits, hasLong := signOf(t), sqlgen.False
-	if t.hasOwnLongs() {
+	if t.hasOwnLongs() && !r.slides {
 		traits |= shape.NarrowLong
 		hasLong = sqlgen.Infix(r.where(r.is(t, value.SetOf(value.Long)), sqlfn.Count).NotNull(), ">", r.integer(0))
 	}

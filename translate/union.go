@@ -9,8 +9,17 @@ import (
 
 func (b *builder) unionWith(in scope, step *pipeline.UnionWith) scope {
 	other := b.subPipeline(step.From, step.Stages)
-	out := b.union(in, other, true)
-	return b.emit(out.selection(), out)
+	return b.emitUnion(b.union(in, other, true))
+}
+
+// emitUnion ends a stage with a union. Within one arm a later condition may be constant,
+// so it must stay out of the arms if it could skip their checks.
+func (b *builder) emitUnion(rows scope) scope {
+	out := b.emit(rows.selection(), rows)
+	if len(b.raised) > 0 {
+		out.checked = append(out.checked, out.query)
+	}
+	return out
 }
 
 // subPipeline translates a pipeline within the current stage.

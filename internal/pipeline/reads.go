@@ -91,6 +91,8 @@ func (p *Project) reads(needed Fields) Fields {
 		switch {
 		case p.Mode == Include && child.Expr == nil && wanted.Has(child.Name):
 			needed.add(FieldPath{child.Name})
+		case !child.IsLeaf() && child.Computes(): // once for each item, so its errors depend on the field
+			needed.add(FieldPath{child.Name})
 		case p.Mode == Exclude && child.IsLeaf():
 			needed.remove(child.Name)
 		}
