@@ -38,6 +38,8 @@ var functions = map[sqlfn.Function]spelling{
 	sqlfn.ToReal:    cast("REAL"),
 	sqlfn.ToInteger: cast("INTEGER"),
 	sqlfn.ToText:    cast("TEXT"),
+	sqlfn.Bare:      func(args ...*expr) *expr { return sqlgen.Prefix("+", args[0]) },
+	sqlfn.Bytewise:  func(args ...*expr) *expr { return sqlgen.Infix(args[0], "COLLATE", sqlgen.Literal("BINARY")) },
 	sqlfn.AsColumn:  withoutAffinity,
 
 	sqlfn.Abs:            named("abs"),
@@ -87,13 +89,15 @@ var functions = map[sqlfn.Function]spelling{
 	sqlfn.JSONRemove:   named("json_remove"),
 	sqlfn.PositionPath: positionPath,
 
-	sqlfn.Year:         datePart("%Y"),
-	sqlfn.Month:        datePart("%m"),
-	sqlfn.DayOfMonth:   datePart("%d"),
-	sqlfn.DayOfYear:    datePart("%j"),
-	sqlfn.MonthStart:   monthStart,
-	sqlfn.StartOfMonth: startOf("month"),
-	sqlfn.StartOfYear:  startOf("year"),
+	sqlfn.Year:           datePart("%Y"),
+	sqlfn.Month:          datePart("%m"),
+	sqlfn.DayOfMonth:     datePart("%d"),
+	sqlfn.DayOfYear:      datePart("%j"),
+	sqlfn.TextToDate:     textToDate,
+	sqlfn.LongTextToDate: longTextToDate,
+	sqlfn.MonthStart:     monthStart,
+	sqlfn.StartOfMonth:   startOf("month"),
+	sqlfn.StartOfYear:    startOf("year"),
 	sqlfn.FormatDate: func(args ...*expr) *expr {
 		return sqlgen.Call("strftime", args[1], seconds(args[0]), text("unixepoch"))
 	},
@@ -138,26 +142,3 @@ func hexToInteger(args ...*expr) *expr {
 }
 
 func shortestText(args ...*expr) *expr { return sqlgen.Call("printf", text("%.15g"), args[0]) }
-
-func formatDate(format string, date *expr) *expr {
-	return sqlgen.Call("strftime", text(format), seconds(date), text("unixepoch"))
-}
-
-func seconds(date *expr) *expr { return sqlgen.Infix(date, "/", sqlgen.Literal("1000.0")) }
-
-func startOf(unit string) spelling {
-	return func(args ...*expr) *expr {
-		return sqlgen.Infix(sqlgen.Call("unixepoch", seconds(args[0]), text("unixepoch"), text("start of "+unit)), "*", number(1000))
-	}
-}
-
-func datePart(format string) spelling {
-	return func(args ...*expr) *expr { return sqlgen.Cast(formatDate(format, args[0]), "INTEGER") }
-}
-
-func monthStart(args ...*expr) *expr {
-	const monthsInYear = 12
-	year, month := sqlgen.Infix(args[0], "/", number(monthsInYear)), sqlgen.Infix(args[0], "%", number(monthsInYear))
-	day := sqlgen.Call("printf", text("%04d-%02d-01"), year, sqlgen.Infix(month, "+", number(1)))
-	return sqlgen.Infix(sqlgen.Call("unixepoch", day), "*", number(1000))
-}

@@ -139,6 +139,9 @@ func (b *builder) identity(t term, within *shape.Type) []*expr {
 			native = sqlgen.Case(b.among(t, containers), text, t.sql)
 		}
 	}
+	if within.Kinds.Meets(storedAs[sqlfn.Text]) && !within.Kinds.Within(storedAs[sqlfn.Text]|gaps) && native.IsColumn() {
+		native = b.Call(sqlfn.Bare, native) // or a column of numbers would equal "12"
+	}
 	sharesClass := func(rank value.Kinds) bool { return within.Kinds.Meets(rank) && !classTells(within, rank) }
 	if gaps.Within(within.Kinds) || slices.ContainsFunc(ranks, sharesClass) ||
 		within.Kinds.Has(value.Double) && within.Kinds.Meets(booleans|dates) {

@@ -42,7 +42,7 @@ func (b *builder) collection(name string) scope {
 	if !t.Plain {
 		doc.row = row
 	}
-	return scope{from: from, table: t, doc: doc, order: ascending(b.RowID(from))}
+	return b.inNaturalOrder(scope{from: from, table: t, doc: doc})
 }
 
 // nothing is the scope of a collection that does not exist.
@@ -67,13 +67,5 @@ func (b *builder) storedField(row *storedRow, name string) term {
 		return b.foreignField(t, row, position)
 	}
 	t.letter = &letter{row.layout, position}
-	return t.settled()
-}
-
-// foreignField reads a column that another program may have written, so that no layout can be trusted.
-func (b *builder) foreignField(t term, row *storedRow, position int) term {
-	if needsTag(t.Type) || gaps.Within(t.Kinds) || row.table.Columns[position].Declared {
-		return b.declineType(t, "SQL cannot tell these apart in rows that another program wrote")
-	}
 	return t.settled()
 }

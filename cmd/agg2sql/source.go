@@ -28,6 +28,7 @@ type source struct {
 	db         string
 	data       []string
 	collection string
+	columns    []string
 	parameters parameters
 }
 
@@ -35,6 +36,8 @@ func (s *source) declare(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.db, "db", "", "the SQLite `FILE` that holds the collections")
 	cmd.Flags().StringArrayVar(&s.data, "data", nil, "load `[NAME=]FILE` of JSON or JSON Lines as a collection; may be repeated")
 	cmd.Flags().StringVarP(&s.collection, "collection", "c", "", "the `NAME` of the collection to run on, where it is not evident")
+	cmd.Flags().StringArrayVar(&s.columns, "column", nil,
+		"read a column of an existing table as `[TABLE.]NAME=TYPE`: bool, date, seconds, millis, json or stored; may be repeated")
 	s.parameters.declare(cmd)
 }
 
@@ -45,6 +48,7 @@ type task struct {
 	writes         bool              // with $out or $merge
 	collection     string
 	batches        []batch
+	columns        []string
 	path           string   // of the database, or empty for one in memory
 	stored         []string // the collections that are already there
 	aggregates     []string
@@ -70,7 +74,7 @@ func (s *source) task(cmd *cobra.Command, argument string) (*task, error) {
 	if err != nil {
 		return nil, err
 	}
-	t := &task{path: s.db, collection: cmp.Or(s.collection, script.Collection), batches: files}
+	t := &task{path: s.db, collection: cmp.Or(s.collection, script.Collection), batches: files, columns: s.columns}
 	for _, insert := range script.Inserts {
 		t.batches = append(t.batches, batch{collection: insert.Collection, documents: append([]value.Document{}, insert.Documents...)})
 	}
@@ -187,7 +191,7 @@ func (t *task) open(cmd *cobra.Command) (*runtime.DB, error) {
 				return nil, err
 			}
 		}
-		return runtime.Open(t.path)
+		return t.openFile()
 	}
 	db, err := runtime.Open(sqlite.Memory)
 	if err != nil {

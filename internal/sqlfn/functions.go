@@ -14,6 +14,8 @@ const (
 	Random                    // (): an integer
 	ToReal                    // (number)
 	ToInteger                 // (number or digits): towards zero
+	Bare                      // (column): without what its declared type does to a comparison
+	Bytewise                  // (text): compared by its bytes, whatever its column says
 	ToText                    // (integer)
 	AsColumn                  // (value): the same, for a column whose comparisons must convert nothing
 )
@@ -79,15 +81,17 @@ const (
 
 // Functions of dates, which are milliseconds since the Unix epoch, in the years 0 to 9999.
 const (
-	Year         Function = iota + 400 // (date)
-	Month                              // (date): from 1
-	DayOfMonth                         // (date)
-	DayOfYear                          // (date): from 1
-	MonthStart                         // (months since January of the year 0): a date
-	StartOfMonth                       // (date): a date
-	StartOfYear                        // (date): a date
-	FormatDate                         // (date, format) with %Y %m %d %H %M %S %j %% as in C, and %f for SS.SSS
-	DateText                           // (date): as in 2021-03-08T09:00:00.000Z
+	Year           Function = iota + 400 // (date)
+	Month                                // (date): from 1
+	DayOfMonth                           // (date)
+	DayOfYear                            // (date): from 1
+	MonthStart                           // (months since January of the year 0): a date
+	StartOfMonth                         // (date): a date
+	StartOfYear                          // (date): a date
+	FormatDate                           // (date, format) with %Y %m %d %H %M %S %j %% as in C, and %f for SS.SSS
+	TextToDate                           // (text) in an ISO form, to the millisecond at most
+	LongTextToDate                       // (text) with seconds and any fraction, in an ISO form or that of Go
+	DateText                             // (date): as in 2021-03-08T09:00:00.000Z
 )
 
 // Aggregate is an aggregate or window function.

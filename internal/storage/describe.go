@@ -28,6 +28,8 @@ type entry struct {
 type descriptions struct {
 	entries sync.Map // of *entry
 	tables  sync.Map // of the *table.Table that readers were last given
+
+	applications applications
 }
 
 // shared returns the table that readers already have, if it says the same as t.

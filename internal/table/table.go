@@ -20,6 +20,11 @@ type Table struct {
 
 	// Plain is set for a table that has only its columns: no layouts and no overflow.
 	Plain bool
+	// Key lists the columns of a Plain table by which its rows are in natural order; nil is the rowid.
+	Key []string
+	// Unordered is set for a Plain table that has no such columns, as a view has none.
+	Unordered bool
+
 	// Reconciled is set when another program has written rows, so that layouts may
 	// be absent or disagree with their cells. Shape covers the rows as they are read.
 	Reconciled bool
@@ -45,6 +50,12 @@ type Column struct {
 	// Usual is the letter that cell.Reconcile assumes where a layout has none, or 0.
 	// It is set only in a table that is Reconciled.
 	Usual byte
+
+	// The rest is for the columns of a Plain table, where Declared means a numeric affinity.
+	Meaning   Meaning
+	Collated  bool // it may compare text by other than its bytes
+	LongDates bool // some date is finer than a millisecond, or in Go's own form
+	ScanOnly  bool // SQL would misread some cell
 }
 
 // Index is a SQL index on a table.
