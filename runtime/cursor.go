@@ -40,6 +40,9 @@ func openCursor(ctx context.Context, db *DB, j *job) (*Cursor, error) {
 	if err == nil {
 		err = c.start(c.interrupter.run, db.store, j)
 	}
+	if err == nil && c.snapshot != nil && c.snapshot.MustBeBrief() {
+		c.release()
+	}
 	if err = c.interrupter.leave(err); err != nil {
 		_ = c.close() // the first error is the one to tell
 		return nil, err

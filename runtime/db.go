@@ -6,10 +6,20 @@
 // A pipeline is JSON, Extended JSON or mongosh text, a bson.A, a []bson.D or a [*Pipeline].
 // By default it runs as SQL as far as SQL gives exactly MongoDB's answer, and in Go from
 // there on; see [Engine]. [SQL] returns the statement as text, and [Explain] says what runs where.
+//
+// # With database/sql
+//
+// Importing this package registers the driver "agg2sql". A query of the form
+// db.NAME.aggregate([...]) gives a row for each result and a column for each top-level field,
+// and sql.Named("least", 1) gives $$least and $$parameters.least their value. Any other statement
+// goes to SQLite unchanged. [Borrow] runs pipelines on a handle of another SQLite driver.
 package runtime
 
 import (
 	"context"
+	"database/sql"
+	"fmt"
+	"reflect"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
@@ -44,9 +54,35 @@ func Open(path string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
+	return newDB(store), nil
+}
+
+// Borrow works on a SQLite database that the application has opened, with any driver. The
+// handle is a *sql.DB, *sql.Conn or *sql.Tx, or the sqlx form of one. Its settings stay as
+// they are, and [DB.Close] leaves it open.
+//
+// Within a transaction, pipelines see its writes, and writes become part of it. On a single
+// connection or a transaction, a cursor reads all its results before Aggregate returns, and
+// no other goroutine may use the handle during a call.
+func Borrow(handle interface {
+	ExecContext(ctx context.Context, query string, args ...any) (sql.Result, error)
+	QueryContext(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+},
+) (*DB, error) {
+	if v := reflect.ValueOf(handle); v.Kind() == reflect.Pointer && v.IsNil() {
+		return nil, fmt.Errorf("the %T to borrow is nil", handle)
+	}
+	store, err := storage.Borrow(handle)
+	if err != nil {
+		return nil, err
+	}
+	return newDB(store), nil
+}
+
+func newDB(store *storage.Store) *DB {
 	db := &DB{store: store}
 	db.lifetime, db.end = context.WithCancelCause(context.Background())
-	return db, nil
+	return db
 }
 
 // Close closes the database. A cursor that is still open ends with an error.

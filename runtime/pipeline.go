@@ -12,6 +12,7 @@ import (
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/agg2sql/agg2sql/translate"
 )
 
 // Pipeline is a parsed and valid pipeline. It may be run many times, on any database and
@@ -82,6 +83,9 @@ type job struct {
 	stages        []pipeline.Stage
 	collection    string // empty when the first stage makes the documents
 	relationships []string
+
+	alsoVariables []string         // see [pipeline.Options]
+	wholeQuery    *translate.Query // set by start, if every stage runs in SQL
 }
 
 func newJob(collection string, written any, options []Option) (*job, error) {
@@ -103,7 +107,7 @@ func (j *job) parse(ctx context.Context, snapshot *storage.Snapshot) error {
 		stored = snapshot
 	}
 	options := parseOptions(ctx, stored)
-	options.Let, options.Parameters = j.let, j.parameters
+	options.Let, options.Parameters, options.AlsoVariables = j.let, j.parameters, j.alsoVariables
 	source, err := pipeline.ParseOn(j.name, j.written, options)
 	if err != nil {
 		return err

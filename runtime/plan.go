@@ -51,6 +51,7 @@ func (j *job) start(ctx context.Context, snapshot *storage.Snapshot) (docs value
 		// Go is the reference on whether this is an error at all, and can name the value.
 		return j.startInGo(ctx, snapshot)
 	case err != nil || query.Stages == len(j.stages):
+		j.wholeQuery = query
 		return docs, err
 	}
 	return fallback.Run(ctx, j.stages[query.Stages:], docs, scanner(ctx, snapshot))

@@ -101,7 +101,7 @@ func (p *parser) checkParametersKnown() error {
 	if p.CheckOnly {
 		return nil
 	}
-	known := namesOf(p.defaults)
+	known := append(namesOf(p.defaults), p.AlsoVariables...)
 	for name := range p.parameterNames {
 		known = append(known, name)
 	}

@@ -42,6 +42,8 @@ type Options struct {
 	Fold func(Expr) (value.Value, error)
 
 	Parameters value.Document // the caller's values of $$parameters.name
+	// AlsoVariables names the Parameters that Let has too, and that may therefore go unused.
+	AlsoVariables []string
 
 	// Resolve returns the aggregate of a name, or nil for a collection. It may be nil.
 	Resolve func(name string) (*Definition, error)

@@ -66,7 +66,10 @@ const (
 type Error struct {
 	Code    Code // the extended result code
 	Message string
+	cause   error // as a database/sql driver reported it
 }
+
+func (e *Error) Unwrap() error { return e.cause }
 
 func (e *Error) Error() string { return e.Message }
 

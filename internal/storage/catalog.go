@@ -38,8 +38,14 @@ type catalog struct {
 }
 
 // begin starts a transaction, and reads at once, which fixes what it sees.
-func (s *Store) begin(ctx context.Context, c *connection, statement string) (catalog, error) {
-	if err := c.Exec(ctx, statement); err != nil {
+func (s *Store) begin(ctx context.Context, c *connection, statement string) (_ catalog, err error) {
+	known := &s.known
+	if c.loan != nil {
+		known, err = s.beginLoan(ctx, c, statement != "BEGIN")
+	} else {
+		err = c.Exec(ctx, statement)
+	}
+	if err != nil {
 		return catalog{}, err
 	}
 	schemaVersion, err := schemaVersionOf(ctx, c)
@@ -56,7 +62,7 @@ func (s *Store) begin(ctx context.Context, c *connection, statement string) (cat
 	if c.hasCatalog {
 		err = checkFormat(ctx, c, s.path)
 	}
-	return catalog{conn: c, known: &s.known, exists: c.hasCatalog, schemaVersion: schemaVersion}, err
+	return catalog{conn: c, known: known, exists: c.hasCatalog, schemaVersion: schemaVersion}, err
 }
 
 // create makes the catalog's tables, if the file has none yet.

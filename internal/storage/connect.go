@@ -2,6 +2,7 @@ package storage
 
 import (
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -24,8 +25,17 @@ var settings = []string{
 	"PRAGMA threads = 2",
 }
 
+type session interface {
+	sqlite.Conn
+	CloseRows()
+	InTransaction() bool
+}
+
 type connection struct {
-	*sqlite.Owned
+	session
+	loan   *sqlite.Lent // the session, if it is the application's
+	pooled *sql.Conn    // beneath the loan, if it came from a pool
+
 	singleUse        bool // it would not see later changes to the file
 	blockedByReaders bool // it is writing a file that has a rollback journal
 
@@ -34,6 +44,9 @@ type connection struct {
 }
 
 func (s *Store) connect(ctx context.Context, create bool) (*connection, error) {
+	if s.lender != nil {
+		return s.takeLoan(ctx)
+	}
 	if s.inMemory() {
 		return s.open(ctx, sqlite.Memory, sqlite.Options{})
 	}
@@ -67,10 +80,12 @@ func (s *Store) open(ctx context.Context, path string, options sqlite.Options) (
 			s.demand()
 		}
 	}
-	if c.Owned, err = sqlite.Open(path, options); err != nil {
+	owned, err := sqlite.Open(path, options)
+	if err != nil {
 		return nil, err
 	}
-	if !options.Immutable && c.IsReadOnlyWAL() && isAbsent(path+"-wal") {
+	c.session = owned
+	if !options.Immutable && owned.IsReadOnlyWAL() && isAbsent(path+"-wal") {
 		return nil, errors.Join(errNoSideFiles, c.Close())
 	}
 	if err := execAll(ctx, c, settings...); err != nil {
@@ -103,6 +118,14 @@ func (c *connection) chooseJournal(ctx context.Context) error {
 			return err
 		}
 	}
+}
+
+// commit takes no context, as an interrupt could report a failure after the commit has happened.
+func (c *connection) commit() error {
+	if c.loan != nil {
+		return c.loan.Commit()
+	}
+	return c.Exec(context.Background(), "COMMIT")
 }
 
 func execAll(ctx context.Context, conn sqlite.Conn, statements ...string) error {

@@ -16,6 +16,7 @@ const mostIdleConnections = 4
 // Store is one database. It is safe for concurrent use.
 type Store struct {
 	path    string
+	lender  *lender       // nil if the store opens its own connections
 	writing chan struct{} // holds a token during a write, so that our own writers queue
 	known   descriptions
 
@@ -40,7 +41,11 @@ func Open(path string) (*Store, error) {
 			return nil, err
 		}
 	}
-	return &Store{path: path, writing: make(chan struct{}, 1), yielding: map[*Snapshot]func(){}}, nil
+	return newStore(path), nil
+}
+
+func newStore(path string) *Store {
+	return &Store{path: path, writing: make(chan struct{}, 1), yielding: map[*Snapshot]func(){}}
 }
 
 // Close refuses further use. A snapshot or write that is open keeps its connection until it ends.
@@ -59,6 +64,10 @@ func (s *Store) Close() error {
 
 func (s *Store) inMemory() bool { return s.path == sqlite.Memory }
 
+func (s *Store) hasOneConnection() bool {
+	return s.inMemory() || s.lender != nil && s.lender.pool == nil
+}
+
 // borrow returns a connection, which goes back through giveBack.
 func (s *Store) borrow(ctx context.Context, create bool) (*connection, error) {
 	c, err := s.reserve(ctx)
@@ -74,7 +83,7 @@ func (s *Store) borrow(ctx context.Context, create bool) (*connection, error) {
 // reserve returns an idle connection, or nil as leave to open one.
 func (s *Store) reserve(ctx context.Context) (c *connection, err error) {
 	s.mu.Lock()
-	for !s.closed && s.inMemory() && s.lent > 0 {
+	for !s.closed && s.hasOneConnection() && s.lent > 0 {
 		if s.changed == nil {
 			s.changed = make(chan struct{})
 		}
@@ -101,6 +110,9 @@ func (s *Store) reserve(ctx context.Context) (c *connection, err error) {
 
 // giveBack ends whatever is open on a connection, and rolls back its transaction.
 func (s *Store) giveBack(c *connection) error {
+	if c.loan != nil {
+		return errors.Join(c.endLoan(), s.keep(nil))
+	}
 	c.CloseRows()
 	c.blockedByReaders = false
 	var err error

@@ -40,7 +40,7 @@ func (s *Store) Write(ctx context.Context, change func(*Writer) error) (err erro
 			err = errors.Join(err, failure)
 		}
 	}()
-	if !s.inMemory() {
+	if !s.inMemory() && s.lender == nil {
 		if err := c.chooseJournal(ctx); err != nil {
 			return err
 		}
@@ -55,8 +55,7 @@ func (s *Store) Write(ctx context.Context, change func(*Writer) error) (err erro
 	if err := cmp.Or(w.err, ctx.Err()); err != nil {
 		return err
 	}
-	// An interrupt could report a failure after the commit has happened.
-	return c.Exec(context.WithoutCancel(ctx), "COMMIT")
+	return c.commit()
 }
 
 // Insert adds documents to a collection, which it creates if need be. A document with
