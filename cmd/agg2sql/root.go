@@ -24,7 +24,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(runCommand(), sqlCommand(), explainCommand(), importCommand(), exportCommand(), viewCommand())
+	root.AddCommand(runCommand(), sqlCommand(), explainCommand(), importCommand(), exportCommand(), viewCommand(), indexCommand(), collectionsCommand())
 	root.SetArgs(append([]string{}, args...)) // for nil, cobra would read os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)

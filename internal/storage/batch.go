@@ -8,7 +8,6 @@ import (
 	"github.com/agg2sql/agg2sql/internal/cell"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
-	"github.com/agg2sql/agg2sql/internal/table"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -82,19 +81,25 @@ func (b *batch) insertSingly(ctx context.Context) error {
 	for i, id := range b.ids {
 		err := b.target.conn.Exec(ctx, b.insertOne, b.cells[i*b.width:][:b.width]...)
 		if err != nil {
-			return duplicateIn(b.target.table, id, err)
+			return b.target.duplicate(id, err)
 		}
 	}
 	return nil
 }
 
-// duplicateIn gives MongoDB's code to the error of a row that broke a unique index.
-func duplicateIn(t *table.Table, id value.Value, err error) error {
+// duplicate gives MongoDB's code to the error of a row that broke a unique index.
+func (t *target) duplicate(id value.Value, err error) error {
+	collection := t.table.Collection
 	switch {
 	case !sqlite.HasCode(err, sqlite.UniqueConstraint):
 		return err
 	case strings.Contains(err.Error(), ourPrefix+"id_"):
-		return duplicateID(t.Collection, id)
+		return duplicateID(collection, id)
 	}
-	return fault.New(fault.DuplicateKey, "duplicate key in collection %q, in the document with _id %s: %v", t.Collection, id, err)
+	for _, index := range t.indexes {
+		if strings.Contains(err.Error(), index.sqlName(uniqueRole, "")) {
+			return fault.New(fault.DuplicateKey, "duplicate key: the document with _id %s repeats a key of the unique index %q of collection %q", id, index.Name, collection)
+		}
+	}
+	return fault.New(fault.DuplicateKey, "duplicate key in collection %q, in the document with _id %s: %v", collection, id, err)
 }

@@ -132,7 +132,7 @@ func (r *replacer) replace(ctx context.Context, replacement Replacement) error {
 		return err
 	}
 	r.cells[last] = value.OfLong(replacement.Row.rowid)
-	return duplicateIn(r.table, id, r.conn.Exec(ctx, r.update, r.cells...))
+	return r.duplicate(id, r.conn.Exec(ctx, r.update, r.cells...))
 }
 
 // prepare empties the cells, and fits them, the statement and the table to the columns.
@@ -141,7 +141,7 @@ func (r *replacer) prepare(ctx context.Context) error {
 	clear(r.cells)
 	width := len(r.table.Columns) + 2
 	if len(r.cells) == width+1 {
-		return nil
+		return r.fitIndexes(ctx)
 	}
 	r.cells = make([]value.Value, width+1)
 	r.update = "UPDATE " + sqlite.QuoteName(r.table.Name) + " SET (" + columnList(r.table.Columns) + ") = (?" +
@@ -197,7 +197,7 @@ func (w *Writer) Drop(ctx context.Context, collection string) error {
 	})
 }
 
-// onExisting calls change if there is such a collection. It refuses the name of an aggregate.
+// onExisting calls change if there is such a collection. It refuses a name that something else has.
 func (w *Writer) onExisting(ctx context.Context, collection string, change func(*table.Table) error) error {
 	return w.do(func() error {
 		schemaVersion, err := schemaVersionOf(ctx, w.conn)
@@ -207,8 +207,8 @@ func (w *Writer) onExisting(ctx context.Context, collection string, change func(
 		switch e, err := w.catalog.entry(ctx, collection, schemaVersion); {
 		case err != nil:
 			return err
-		case e == nil:
-			return w.catalog.checkNotAggregate(ctx, collection)
+		case e == nil || e.table.Plain:
+			return w.catalog.checkUnclaimed(ctx, collection)
 		default:
 			return change(e.table)
 		}

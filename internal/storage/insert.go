@@ -83,6 +83,11 @@ func (in *inserter) add(ctx context.Context, doc value.Document) (id value.Value
 
 // describe widens the table's description to cover a document, which can then be encoded.
 func (in *inserter) describe(ctx context.Context, doc value.Document) error {
+	for _, index := range in.indexes {
+		if err := index.checkEnforceable(doc); err != nil {
+			return err
+		}
+	}
 	if err := in.place(ctx, doc); err != nil {
 		return err
 	}

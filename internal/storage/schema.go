@@ -16,6 +16,7 @@ type schema struct {
 	definition string
 	columns    []schemaColumn
 	indexes    []table.Index
+	ours       ourIndexes
 	triggers   []string
 }
 
@@ -45,7 +46,11 @@ func readSchema(ctx context.Context, conn sqlite.Conn, name string) (s schema, e
 	if err != nil {
 		return s, err
 	}
-	s.indexes, err = readIndexes(ctx, conn, name)
+	if s.indexes, err = readIndexes(ctx, conn, name); err != nil {
+		return s, err
+	}
+	s.ours, err = readOurIndexes(ctx, conn, name)
+	s.describeUnique()
 	return s, err
 }
 

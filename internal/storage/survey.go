@@ -39,7 +39,7 @@ func heal(ctx context.Context, conn sqlite.Conn, t *table.Table) (healed *table.
 		updated++
 		err := conn.Exec(ctx, update, layout, overflow, rowid)
 		if sqlite.HasCode(err, sqlite.UniqueConstraint) {
-			return fault.New(fault.DuplicateKey, "another program gave two rows of collection %q the same _id; change or delete the one with rowid %s",
+			return fault.New(fault.DuplicateKey, "another program gave two rows of collection %q the same _id or unique key; change or delete the one with rowid %s",
 				t.Collection, rowid)
 		}
 		return err

@@ -2,7 +2,9 @@ package storage
 
 import (
 	"context"
+	"maps"
 	"math/rand/v2"
+	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/shape"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
@@ -21,6 +23,8 @@ type target struct {
 	before   *entry // nearly empty for a new collection
 	table    *table.Table
 	observer *shape.Observer // of table.Shape
+	indexes  []Index
+	indexSQL map[string]string // what created them, by name in SQLite
 
 	built     int      // how many of the columns exist in SQLite
 	unwatched []string // the events whose trigger is absent until finish
@@ -38,7 +42,7 @@ func openTarget(ctx context.Context, c *catalog, collection string) (*target, er
 	if err != nil {
 		return nil, err
 	}
-	t := &target{catalog: c, conn: c.conn}
+	t := &target{catalog: c, conn: c.conn, indexSQL: map[string]string{}}
 	if t.before, err = c.entry(ctx, collection, schemaVersion); err != nil {
 		return nil, err
 	}
@@ -75,6 +79,8 @@ func (t *target) startNew(ctx context.Context, collection string) error {
 
 func (t *target) resume(ctx context.Context) (err error) {
 	t.table, t.built, t.counted = editable(t.before.table), len(t.before.table.Columns), t.before.stamp.foreignWrites
+	t.indexes = slices.Clone(t.before.schema.ours.indexes)
+	maps.Copy(t.indexSQL, t.before.schema.ours.sql)
 	watched := t.before.isWatched()
 	if !watched {
 		if err := t.unwatch(ctx, allEvents...); err != nil {
@@ -106,7 +112,7 @@ func (t *target) unwatch(ctx context.Context, events ...string) error {
 	return nil
 }
 
-// build creates the table, or the columns that it lacks.
+// build creates the table, or the columns that it lacks, and fits the indexes to it.
 func (t *target) build(ctx context.Context) error {
 	var statements []string
 	if t.built == 0 {
@@ -117,7 +123,10 @@ func (t *target) build(ctx context.Context) error {
 		}
 	}
 	t.built = len(t.table.Columns)
-	return execAll(ctx, t.conn, statements...)
+	if err := execAll(ctx, t.conn, statements...); err != nil {
+		return err
+	}
+	return t.fitIndexes(ctx)
 }
 
 // expect prepares the table for rows that we are about to insert or update.
