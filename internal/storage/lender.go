@@ -6,6 +6,9 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
+	"maps"
+	"reflect"
+	"sync"
 
 	"github.com/agg2sql/agg2sql/internal/sqlite"
 )
@@ -15,6 +18,32 @@ type lender struct {
 	pool   pool
 	link   sqlite.Link
 	yields bool // the owner calls [Store.Yield] before it uses the link
+
+	mu       sync.Mutex
+	latest   *connection
+	identity any // the driver's connection beneath latest, if it came from a pool
+}
+
+// connectionOn returns the same pointer for successive loans of one connection, because
+// what is known of the application's tables holds only on the connection that learned it.
+func (l *lender) connectionOn(pooled *sql.Conn) *connection {
+	var identity any
+	if pooled != nil {
+		err := pooled.Raw(func(conn any) error {
+			identity = conn // only ever compared
+			return nil
+		})
+		if err != nil || reflect.TypeOf(identity).Kind() != reflect.Pointer {
+			return &connection{pooled: pooled}
+		}
+	}
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if l.latest == nil || l.identity != identity {
+		l.latest, l.identity = &connection{}, identity
+	}
+	*l.latest = connection{pooled: pooled}
+	return l.latest
 }
 
 type pool interface {
@@ -63,17 +92,19 @@ func (s *Snapshot) MustBeBrief() bool {
 }
 
 func (s *Store) takeLoan(ctx context.Context) (*connection, error) {
-	c, link := &connection{}, s.lender.link
+	var pooled *sql.Conn
+	link := s.lender.link
 	if pool := s.lender.pool; pool != nil {
 		if stats := pool.Stats(); stats.MaxOpenConnections > 0 && stats.InUse >= stats.MaxOpenConnections {
 			s.demand()
 		}
 		var err error
-		if c.pooled, err = pool.Conn(ctx); err != nil {
+		if pooled, err = pool.Conn(ctx); err != nil {
 			return nil, err
 		}
-		link = sqlite.LinkSession(c.pooled)
+		link = sqlite.LinkSession(pooled)
 	}
+	c := s.lender.connectionOn(pooled)
 	c.loan = sqlite.Lend(link)
 	c.session = c.loan
 	return c, nil
@@ -108,7 +139,14 @@ func (s *Store) beginLoan(ctx context.Context, c *connection, write bool) (*desc
 		}
 	}
 	if err := c.loan.Begin(ctx, write); err != nil || c.loan.Nested() {
-		return &descriptions{}, err
+		return s.known.onlyStated(), err
 	}
 	return &s.known, nil
+}
+
+// onlyStated returns descriptions that hold what the caller has stated, and nothing learned.
+func (d *descriptions) onlyStated() *descriptions {
+	d.applications.Lock()
+	defer d.applications.Unlock()
+	return &descriptions{applications: applications{meanings: maps.Clone(d.applications.meanings)}}
 }
