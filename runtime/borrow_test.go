@@ -51,7 +51,7 @@ func TestBorrowEachKindOfHandle(t *testing.T) {
 
 			// What is known of a table must follow both the caller's word and its writes.
 			check(t, db.SetColumnType("items", "n", runtime.ColumnUnixSeconds))
-			const countDates = `[{$match: {n: {$gte: ISODate("1970-01-01T00:00:02Z")}}}, {$count: "_id"}]`
+			const countDates = `[{$match: {n: {$gte: ISODate("1970-01-01T00:00:02Z")}}}, {$count: "n"}, {$project: {_id: "$n"}}]`
 			same(t, []numbered{{2}}, results[numbered](t, db.Collection("items"), countDates))
 			execSQL(t, handle, `UPDATE items SET n = 'soon' WHERE n = 3`)
 			same(t, []numbered{{1}}, results[numbered](t, db.Collection("items"), countDates))

@@ -147,7 +147,7 @@ func failureUnder(ctx context.Context, err error) error {
 // driverFailure makes an [*Error] of a driver's error that carries a result code.
 func driverFailure(err error) error {
 	for cause := err; cause != nil; cause = errors.Unwrap(cause) {
-		if coded, ok := cause.(interface{ Code() int }); ok { //nolint:errorlint // the loop unwraps
+		if coded, ok := cause.(interface{ Code() int }); ok {
 			return &Error{Code: Code(coded.Code()), Message: bareMessage(cause.Error(), coded.Code()), cause: err}
 		}
 		// mattn/go-sqlite3 has the code in a field, and importing it would take cgo.
