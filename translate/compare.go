@@ -5,6 +5,7 @@ import (
 
 	"github.com/agg2sql/agg2sql/internal/shape"
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
+	"github.com/agg2sql/agg2sql/internal/table"
 	"github.com/agg2sql/agg2sql/internal/value"
 	"github.com/agg2sql/agg2sql/sqlgen"
 )
@@ -139,7 +140,8 @@ func (b *builder) identity(t term, within *shape.Type) []*expr {
 			native = sqlgen.Case(b.among(t, containers), text, t.sql)
 		}
 	}
-	if within.Kinds.Meets(storedAs[sqlfn.Text]) && !within.Kinds.Within(storedAs[sqlfn.Text]|gaps) && native.IsColumn() {
+	if within.Kinds.Meets(storedAs[sqlfn.Text]) && !within.Kinds.Within(storedAs[sqlfn.Text]|gaps) && native.IsColumn() &&
+		slices.ContainsFunc(b.read, func(t *table.Table) bool { return t.Plain }) {
 		native = b.Call(sqlfn.Bare, native) // or a column of numbers would equal "12"
 	}
 	sharesClass := func(rank value.Kinds) bool { return within.Kinds.Meets(rank) && !classTells(within, rank) }

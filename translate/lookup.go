@@ -30,7 +30,7 @@ func (b *builder) lookup(in scope, step *pipeline.Lookup, unwind *pipeline.Unwin
 	}
 	query := in.selection()
 	var matches term
-	if b.isIndexed(foreign, key) {
+	if b.isIndexed(foreign, key, shape.Union(local.Type, key.Type)) {
 		each := &items{source: foreign.from, filter: b.matchesLocal(local, key), position: foreign.order[0].Expr, order: foreign.order}
 		matches = b.collect(each, foreign.doc.asTerm())
 	} else {
@@ -74,7 +74,9 @@ func (b *builder) matchesLocal(local, foreign term) *expr {
 }
 
 // isIndexed reports whether a key is the first column of an index on the scope's table.
-func (b *builder) isIndexed(s scope, key term) bool {
+func (b *builder) isIndexed(s scope, key term, within *shape.Type) bool {
+	parts := b.identity(key, within)
+	key.sql = parts[len(parts)-1]
 	return s.table != nil && slices.ContainsFunc(s.table.Indexes, func(index table.Index) bool {
 		return !index.Partial && len(index.Columns) > 0 && index.Columns[0] == key.sql.ColumnName()
 	}) && !key.Kinds.Meets(containers)

@@ -1,6 +1,7 @@
 package storage
 
 import (
+	"slices"
 	"testing"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
@@ -157,7 +158,7 @@ func TestADroppedOrRenamedTableStartsAfresh(t *testing.T) {
 		s := openFile(t)
 		insert(t, s, "c", `{"a": 1}`)
 		run(t, s, `UPDATE c SET a = 2; `+sql)
-		if names, err := read(t, s).Collections(t.Context()); err != nil || names != nil || holds(t, s, "c", nil) != nil {
+		if names, err := read(t, s).Collections(t.Context()); err != nil || slices.Contains(names, "c") || holds(t, s, "c", nil) != nil {
 			t.Errorf("after %s: %v, %v", sql, names, err)
 		}
 		must(t, tryInsert(s, "c", numbered(0, 2)))

@@ -3,6 +3,7 @@ package storage
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/sqlite"
@@ -38,22 +39,25 @@ func (s *Snapshot) Table(ctx context.Context, collection string) (*table.Table, 
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
-	return s.catalog.table(ctx, collection)
+	if t, err := s.catalog.table(ctx, collection); t != nil || err != nil {
+		return t, err
+	}
+	return s.catalog.applicationTable(ctx, collection)
 }
 
-// Collections returns the names of the collections, sorted.
+// Collections returns the names of the collections and of the application's tables and views, sorted.
 func (s *Snapshot) Collections(ctx context.Context) (names []string, err error) {
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
-	if !s.catalog.exists {
-		return nil, nil
+	if names, err = s.catalog.applicationNames(ctx); err == nil && s.catalog.exists {
+		err = sqlite.Each(ctx, s.conn, listCollections, nil, func(rows sqlite.Rows) error {
+			names = append(names, strings.Clone(rows.Cell(0).Text()))
+			return nil
+		})
 	}
-	err = sqlite.Each(ctx, s.conn, listCollections, nil, func(rows sqlite.Rows) error {
-		names = append(names, strings.Clone(rows.Cell(0).Text()))
-		return nil
-	})
-	return names, err
+	slices.Sort(names)
+	return slices.Compact(names), err
 }
 
 // Scan streams the documents of a table of this snapshot, in natural order, with the
@@ -64,6 +68,10 @@ func (s *Snapshot) Scan(ctx context.Context, t *table.Table, fields []string) (v
 	}
 	if t == nil {
 		return value.StreamOf(nil), nil
+	}
+	if t.Plain {
+		scan, err := startApplicationScan(ctx, s.conn, t, fields)
+		return scan.next, err
 	}
 	scan, err := startScan(ctx, s.conn, t, fields)
 	if err != nil {
