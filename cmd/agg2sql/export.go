@@ -20,8 +20,8 @@ func exportCommand() *cobra.Command {
 		Short: "Print the documents of a collection or an aggregate",
 		Long: `Print the documents of a collection or an aggregate.
 
-The canonical and bson formats keep every type. The others write a small long
-as they write an int.`,
+The canonical and bson formats keep every type, so they are the way to move to
+a MongoDB cluster. The others write a small long as they write an int.`,
 		Example: `  agg2sql export --db market.db -c stock --format canonical > stock.jsonl`,
 		Args:    cobra.NoArgs,
 		RunE:    action(flags.run),

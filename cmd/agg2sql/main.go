@@ -2,11 +2,9 @@
 // Run "agg2sql help" for its commands.
 package main
 
-import (
-	"context"
-	"os"
-)
+import "os"
 
 func main() {
-	os.Exit(execute(context.Background(), os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+	ctx := interruptible()
+	os.Exit(execute(ctx, os.Args[1:], interruptibleInput(ctx, os.Stdin), os.Stdout, os.Stderr))
 }

@@ -15,11 +15,15 @@ import (
 )
 
 // output is the flags that say how results are printed.
-type output struct{ format string }
+type output struct {
+	format       string
+	keepFormulas bool
+}
 
 func (o *output) declare(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&o.format, "format", "",
 		"the `FORMAT`: "+strings.Join(format.WriterNames(), ", ")+" (default table on a terminal, else jsonl)")
+	cmd.Flags().BoolVar(&o.keepFormulas, "keep-formulas", false, "in csv, put no apostrophe before text that a spreadsheet would run as a formula")
 }
 
 // printer prints a cursor's results, and closes it.
@@ -29,7 +33,7 @@ func (o *output) printer(out io.Writer) (printer, error) {
 	if o.format == format.JSONAPI {
 		return func(ctx context.Context, cursor *runtime.Cursor) error { return cursor.WriteJSONAPI(ctx, out) }, nil
 	}
-	usual, options := "jsonl", format.Options{}
+	usual, options := "jsonl", format.Options{KeepFormulas: o.keepFormulas}
 	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
 		usual = "table"
 		options.Width, _, _ = term.GetSize(int(file.Fd())) // with no size, there is no limit

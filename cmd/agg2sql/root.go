@@ -5,6 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime/debug"
+	"syscall"
 
 	"github.com/spf13/cobra"
 )
@@ -13,6 +15,8 @@ const (
 	exitSuccess = 0
 	exitFailure = 1
 	exitUsage   = 2
+
+	exitInterrupted = 130
 )
 
 // execute runs one command line, and returns its exit status.
@@ -21,10 +25,12 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		Use:           "agg2sql",
 		Short:         "Run MongoDB aggregation pipelines on SQLite",
 		Example:       `  agg2sql run '[{$sort: {time: -1}}, {$limit: 3}]' --data stock.jsonl`,
+		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.AddCommand(runCommand(), sqlCommand(), explainCommand(), importCommand(), exportCommand(), viewCommand(), indexCommand(), collectionsCommand())
+	completeFlags(root)
 	root.SetArgs(append([]string{}, args...)) // for nil, cobra would read os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
@@ -36,8 +42,11 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	}
 
 	command, err := root.ExecuteContextC(ctx)
-	if err == nil {
-		return exitSuccess
+	if err == nil || errors.Is(err, syscall.EPIPE) {
+		return exitSuccess // whoever closed the pipe has read enough
+	}
+	if ctx.Err() != nil {
+		return exitInterrupted
 	}
 	fmt.Fprintln(stderr, "agg2sql:", err)
 	if errors.As(err, new(failure)) {
@@ -47,8 +56,17 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	return exitUsage
 }
 
+func version() string {
+	if info, ok := debug.ReadBuildInfo(); ok && info.Main.Version != "" {
+		return info.Main.Version
+	}
+	return "(devel)"
+}
+
 // failure is an error in a command's work. Any other, such as cobra's own, is wrong usage.
 type failure struct{ error }
+
+func (f failure) Unwrap() error { return f.error }
 
 // usageError is wrong usage that a command finds out for itself.
 type usageError struct{ error }

@@ -81,6 +81,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
 		return err
 	}
 	defer closeInto(&err, db)
+	t.warnOfAbsentNames(cmd, db)
 	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), t.pipeline, engine)
 	if err != nil {
 		return err

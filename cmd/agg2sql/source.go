@@ -44,6 +44,7 @@ func (s *source) declare(cmd *cobra.Command) {
 // task is a valid pipeline and its data, of which nothing is written yet.
 type task struct {
 	pipeline       *runtime.Pipeline // nil when a script only inserts
+	script         *syntax.Script    // as it was written
 	makesDocuments bool              // so that it needs no collection
 	writes         bool              // with $out or $merge
 	collection     string
@@ -84,6 +85,7 @@ func (s *source) task(cmd *cobra.Command, argument string) (*task, error) {
 		if t.pipeline, err = runtime.ParsePipeline(script, values); err != nil {
 			return nil, err
 		}
+		t.script = script
 		stages := script.Pipeline.Array()
 		t.makesDocuments = len(stages) > 0 && !stages[0].Get("$documents").IsMissing()
 		t.writes = pipeline.Writes(script.Pipeline)

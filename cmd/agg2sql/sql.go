@@ -95,5 +95,6 @@ func (s *source) inspect(cmd *cobra.Command, argument string, look func(*runtime
 	} else if !t.makesDocuments {
 		t.collection = cmp.Or(t.collection, assumedCollection)
 	}
+	t.warnOfAbsentNames(cmd, db)
 	return look(db, t)
 }

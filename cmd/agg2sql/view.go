@@ -41,14 +41,28 @@ read-only collection, which is computed whenever it is read.`,
 
 DEFINITION is text, a file, or - for standard input. It is an object with
 input-type, output-type, pipeline and, optionally, parameters.`,
-		Args: cobra.ExactArgs(1),
-		RunE: flags.onDatabase(true, flags.create),
+		Example: "  agg2sql view create examples/by-writer.json --db news.db",
+		Args:    cobra.ExactArgs(1),
+		RunE:    flags.onDatabase(true, flags.create),
 	}
 	create.Flags().BoolVar(&flags.replace, "replace", false, "replace an aggregate of the same name")
+	names := completeNames(func(t *task) []string { return t.aggregates })
 	cmd.AddCommand(create,
-		&cobra.Command{Use: "list", Short: "Print the names of the aggregates", Args: cobra.NoArgs, RunE: flags.onDatabase(false, listViews)},
-		&cobra.Command{Use: "show NAME", Short: "Print an aggregate's definition", Args: cobra.ExactArgs(1), RunE: flags.onDatabase(false, showView)},
-		&cobra.Command{Use: "drop NAME", Short: "Remove an aggregate", Args: cobra.ExactArgs(1), RunE: flags.onDatabase(false, dropView)},
+		&cobra.Command{
+			Use: "list", Short: "Print the names of the aggregates",
+			Example: "  agg2sql view list --db news.db",
+			Args:    cobra.NoArgs, RunE: flags.onDatabase(false, listViews),
+		},
+		&cobra.Command{
+			Use: "show NAME", Short: "Print an aggregate's definition",
+			Example: "  agg2sql view show agt.by-writer --db news.db",
+			Args:    cobra.ExactArgs(1), ValidArgsFunction: names, RunE: flags.onDatabase(false, showView),
+		},
+		&cobra.Command{
+			Use: "drop NAME", Short: "Remove an aggregate",
+			Example: "  agg2sql view drop agt.by-writer --db news.db",
+			Args:    cobra.ExactArgs(1), ValidArgsFunction: names, RunE: flags.onDatabase(false, dropView),
+		},
 	)
 	return cmd
 }

@@ -23,6 +23,8 @@ type Writer interface {
 type Options struct {
 	Width int // the terminal cells that a line of a table may take, or 0 for any number
 
+	KeepFormulas bool // leaves CSV text as it is, though a spreadsheet would run it
+
 	Type          string   // of JSON:API resources
 	Relationships []string // the fields of theirs that are not attributes
 }
@@ -32,6 +34,7 @@ var writers = map[string]func(io.Writer, Options) Writer{
 	"canonical": encoding{document: canonical.document, terminator: "\n"}.writer,
 	"json":      encoding{document: relaxed.document, opening: "[\n", separator: ",\n", closing: "\n]\n", empty: "[]\n"}.writer,
 	"bson":      encoding{document: func(out []byte, doc value.Document) []byte { return doc.AppendBSON(out) }}.writer,
+	"csv":       newCSVWriter,
 	"table":     newTableWriter,
 	JSONAPI:     newJSONAPIWriter,
 }

@@ -57,8 +57,8 @@ func TestWritersReportFailure(t *testing.T) {
 		if err := errors.Join(short.Write(value.Document{{Name: "id", Value: value.OfInt(1)}}), short.Close()); !errors.Is(err, io.ErrClosedPipe) {
 			t.Errorf("%s, one document: got %v", name, err)
 		}
-		if name == JSONAPI {
-			continue // it is held until Close by design
+		if name == JSONAPI || name == "csv" {
+			continue // these are held until Close by design
 		}
 		long, _ := NewWriter(name, closedPipe{}, Options{})
 		if err := value.StreamOf(make([]value.Document, 100_000)).Each(long.Write); !errors.Is(err, io.ErrClosedPipe) {
