@@ -149,10 +149,10 @@ func (c *column) convert(cell string) (value.Value, bool) {
 		return value.OfDate(d.millis), ok
 	}
 	n, ok := parseNumber(s, c.mark)
-	switch {
-	case c.kind == value.Double:
+	switch c.kind {
+	case value.Double:
 		return value.OfDouble(n.real), ok
-	case c.kind == value.Long:
+	case value.Long:
 		return value.OfLong(n.whole), ok && n.traits&fractional == 0
 	default:
 		return value.OfInt(int32(n.whole)), ok && n.traits&(fractional|wide) == 0

@@ -83,7 +83,7 @@ func (c *cursor) day(dayFirst bool) (year, month, day int, shortYear bool) {
 // between reads a number with the same separator on both sides.
 func (c *cursor) between() int {
 	separator := c.rest[:1]
-	c.require(strings.Contains("-/.", separator) && c.take(separator))
+	c.require(strings.ContainsAny(separator, "-/.") && c.take(separator))
 	n := c.digits(1, 2)
 	c.require(c.take(separator))
 	return n

@@ -31,9 +31,10 @@ func decide(columns []column, options Options) error {
 func (j judge) settle(c *column) error {
 	c.kind = value.String
 	numbers, dates := furthest(&c.point, &c.comma), furthest(&c.dmy, &c.mdy)
-	if j.Decimal == '.' {
+	switch j.Decimal {
+	case '.':
 		numbers = &c.point
-	} else if j.Decimal == ',' {
+	case ',':
 		numbers = &c.comma
 	}
 	switch c.asked {

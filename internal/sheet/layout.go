@@ -56,8 +56,8 @@ func detectLayout(in io.Reader, options Options) (layout, error) {
 	for _, c := range candidates {
 		found := findHeader(sample(head, c, start), options.HeaderLine == 0)
 		found.delimiter = c
-		if found.fitting > best.fitting || found.fitting == best.fitting && c != ',' && found.width > best.width ||
-			found.fitting == best.fitting && found.fitting == 1 && found.width > best.width {
+		winsTie := found.width > best.width && (c != ',' || found.fitting == 1)
+		if found.fitting > best.fitting || found.fitting == best.fitting && winsTie {
 			best = found
 		}
 	}
