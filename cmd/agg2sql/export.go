@@ -37,7 +37,9 @@ func (f *exportFlags) run(cmd *cobra.Command, _ []string) (err error) {
 	if f.db == "" {
 		return usagef("give --db FILE")
 	}
-	printResults, err := f.printer(cmd.OutOrStdout())
+	bar := newProgress(cmd.ErrOrStderr(), "writing")
+	defer bar.clear()
+	printResults, err := f.printer(bar.writer(cmd.OutOrStdout()))
 	if err != nil {
 		return err
 	}

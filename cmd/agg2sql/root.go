@@ -8,6 +8,7 @@ import (
 	"runtime/debug"
 	"syscall"
 
+	"github.com/agg2sql/agg2sql/internal/syntax"
 	"github.com/spf13/cobra"
 )
 
@@ -49,6 +50,9 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		return exitInterrupted
 	}
 	fmt.Fprintln(stderr, "agg2sql:", err)
+	if mistake, ok := errors.AsType[*syntax.Error](err); ok {
+		fmt.Fprint(stderr, excerpt(mistake))
+	}
 	if errors.As(err, new(failure)) {
 		return exitFailure
 	}
@@ -80,7 +84,7 @@ func action(work func(cmd *cobra.Command, args []string) error) func(*cobra.Comm
 		if err == nil || errors.As(err, new(usageError)) {
 			return err
 		}
-		return failure{err}
+		return failure{withDatesHint(err)}
 	}
 }
 

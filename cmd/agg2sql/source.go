@@ -30,15 +30,17 @@ type source struct {
 	collection string
 	columns    []string
 	parameters parameters
+	reading    reading
 }
 
 func (s *source) declare(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&s.db, "db", "", "the SQLite `FILE` that holds the collections")
-	cmd.Flags().StringArrayVar(&s.data, "data", nil, "load `[NAME=]FILE` of JSON or JSON Lines as a collection; may be repeated")
+	cmd.Flags().StringArrayVar(&s.data, "data", nil, "load `[NAME=]FILE` of JSON, BSON, CSV or TSV as a collection; may be repeated")
 	cmd.Flags().StringVarP(&s.collection, "collection", "c", "", "the `NAME` of the collection to run on, where it is not evident")
 	cmd.Flags().StringArrayVar(&s.columns, "column", nil,
 		"read a column of an existing table as `[TABLE.]NAME=TYPE`: bool, date, seconds, millis, json or stored; may be repeated")
 	s.parameters.declare(cmd)
+	s.reading.declare(cmd)
 }
 
 // task is a valid pipeline and its data, of which nothing is written yet.
@@ -63,15 +65,23 @@ func (s *source) task(cmd *cobra.Command, argument string) (*task, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := s.reading.check(); err != nil {
+		return nil, err
+	}
 	files, inputs := make([]batch, len(s.data)), []string{argument}
 	for i, data := range s.data {
 		files[i] = dataBatch(data)
+		files[i].reading = &s.reading
 		inputs = append(inputs, files[i].file)
 	}
 	if err := checkStandardInput(inputs); err != nil {
 		return nil, err
 	}
-	script, err := readArgument(cmd.InOrStdin(), argument, syntax.ParseScript)
+	encoding := s.reading.encoding
+	if len(files) > 0 {
+		encoding = "" // the flag is then about the data, which is seldom saved as the pipeline is
+	}
+	script, err := readArgument(cmd, encoding, argument, syntax.ParseScript)
 	if err != nil {
 		return nil, err
 	}
@@ -111,13 +121,13 @@ func (t *task) nameFiles() {
 		}
 	}
 	for _, b := range unnamed {
-		switch name := filepath.Base(b.file); {
+		switch stem, _ := splitName(b.file); {
 		case len(unnamed) == 1 && t.collection != "" && !slices.Contains(collectionsOf(t.batches), t.collection):
 			b.collection = t.collection
 		case b.file == standardInput:
 			b.collection = "stdin"
 		default:
-			b.collection = cmp.Or(strings.TrimSuffix(name, filepath.Ext(name)), name)
+			b.collection = cmp.Or(stem, filepath.Base(b.file))
 		}
 	}
 }

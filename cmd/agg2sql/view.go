@@ -15,8 +15,9 @@ import (
 )
 
 type viewFlags struct {
-	db      string
-	replace bool
+	encoding encodingFlag
+	db       string
+	replace  bool
 }
 
 func viewCommand() *cobra.Command {
@@ -46,6 +47,7 @@ input-type, output-type, pipeline and, optionally, parameters.`,
 		RunE:    flags.onDatabase(true, flags.create),
 	}
 	create.Flags().BoolVar(&flags.replace, "replace", false, "replace an aggregate of the same name")
+	flags.encoding.declare(create)
 	names := completeNames(func(t *task) []string { return t.aggregates })
 	cmd.AddCommand(create,
 		&cobra.Command{
@@ -85,7 +87,7 @@ func (f *viewFlags) onDatabase(mayCreate bool, work func(*cobra.Command, *runtim
 }
 
 func (f *viewFlags) create(cmd *cobra.Command, db *runtime.DB, args []string) error {
-	definition, err := readArgument(cmd.InOrStdin(), args[0], syntax.Parse)
+	definition, err := readArgument(cmd, f.encoding, args[0], syntax.Parse)
 	if err != nil {
 		return err
 	}

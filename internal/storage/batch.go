@@ -17,6 +17,18 @@ const (
 	batchBytes = 1 << 20
 )
 
+// MostWaiting bounds how many documents before the latest a [RowError] can be about.
+const MostWaiting = batchCells
+
+// RowError is the failure of a document whose row waited, so that later ones may have been read.
+type RowError struct {
+	Index int // of the document in its stream, from 0
+	Err   error
+}
+
+func (e *RowError) Error() string { return e.Err.Error() }
+func (e *RowError) Unwrap() error { return e.Err }
+
 // batch holds rows that wait to be inserted.
 type batch struct {
 	target  *target
@@ -24,6 +36,7 @@ type batch struct {
 	cells   []value.Value
 	ids     []value.Value // one for each row
 	bytes   int
+	flushed int // how many rows came before these
 
 	width     int // of the rows that the statements take
 	insertOne string
@@ -55,6 +68,7 @@ func (b *batch) flush(ctx context.Context) error {
 		return err
 	}
 	err := b.insert(ctx)
+	b.flushed += len(b.ids)
 	b.cells, b.ids, b.bytes = b.cells[:0], b.ids[:0], 0
 	b.encoder.Reset()
 	return err
@@ -81,7 +95,7 @@ func (b *batch) insertSingly(ctx context.Context) error {
 	for i, id := range b.ids {
 		err := b.target.conn.Exec(ctx, b.insertOne, b.cells[i*b.width:][:b.width]...)
 		if err != nil {
-			return b.target.duplicate(id, err)
+			return &RowError{Index: b.flushed + i, Err: b.target.duplicate(id, err)}
 		}
 	}
 	return nil

@@ -1,0 +1,73 @@
+package format
+
+import (
+	"bufio"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+const (
+	shortestBSON = 5
+	longestBSON  = 16<<20 + 16<<10 // a server allows itself a little more than its users
+)
+
+// BSONLength returns the length that a document with this start claims, if one can have it.
+func BSONLength(start []byte) (length int, possible bool) {
+	if len(start) < 4 {
+		return 0, false
+	}
+	length = int(int32(binary.LittleEndian.Uint32(start)))
+	return length, shortestBSON <= length && length <= longestBSON
+}
+
+// NewBSONReader reads documents one after another, as mongodump writes them.
+// BSON has no lines, so Line gives a document's number.
+func NewBSONReader(in io.Reader) Reader { return &bsonReader{in: bufio.NewReaderSize(in, readSize)} }
+
+type bsonReader struct {
+	in    *bufio.Reader
+	raw   []byte
+	count int
+	err   error
+}
+
+func (r *bsonReader) Line() int { return r.count }
+
+func (r *bsonReader) Next() (doc value.Document, err error) {
+	if r.err != nil {
+		return nil, r.err
+	}
+	start, err := r.in.Peek(4)
+	if len(start) == 0 && errors.Is(err, io.EOF) {
+		r.err = io.EOF
+		return nil, r.err
+	}
+	r.count++
+	if err == nil {
+		doc, err = r.document(start)
+	}
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
+		err = errors.New("the file ends before the document does")
+	}
+	if err != nil {
+		r.err = fmt.Errorf("document %d: %w", r.count, err)
+	}
+	return doc, r.err
+}
+
+func (r *bsonReader) document(start []byte) (value.Document, error) {
+	length, possible := BSONLength(start)
+	if !possible {
+		return nil, fmt.Errorf("expected a BSON document of at most 16 MiB, found a length of %d bytes", length)
+	}
+	r.raw = slices.Grow(r.raw[:0], length)[:length]
+	if _, err := io.ReadFull(r.in, r.raw); err != nil {
+		return nil, err
+	}
+	return value.DecodeDocument(nil, r.raw)
+}
