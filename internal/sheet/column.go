@@ -67,8 +67,8 @@ func (c *column) observe(s string, line int) {
 	}
 	if c.point.holds() || c.comma.holds() {
 		c.observeNumber(s, line)
-	} else if c.lookalike.line == 0 && line-c.first.line < sampleRows && isDigit(s[0]) {
-		if n, ok := parseNumber(s, '.'); ok && n.traits&verbatim == 0 {
+	} else if c.lookalike.line == 0 && line-c.first.line < sampleRows {
+		if n, ok := parseNumber(strings.Replace(s, ",", ".", 1), '.'); ok && n.traits&verbatim == 0 {
 			c.lookalike.keepFirst(line, s)
 		}
 	}

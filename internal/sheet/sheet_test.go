@@ -57,6 +57,7 @@ func TestDocuments(t *testing.T) {
 		{text: "a\n1\n3000000000", want: `{a:Long(1)},{a:Long(3000000000)}`},
 		{text: "a,b\n1,x\nNA,NA\nN/A,", want: `{a:1,b:"x"},{b:"NA"},{}`},
 		{text: "a\n10115\n01067", want: `{a:"10115"},{a:"01067"}`, note: "line 3"},
+		{text: "a;b\nlow;\n-1,5;", want: `{a:"low"},{a:"-1,5"}`, note: "line 2"},
 		{text: "a\nlow\n1", want: `{a:"low"},{a:"1"}`, note: "line 2"},
 		{text: "a,b\n9223372036854775808,0.12345678901234567891", want: `{a:"9223372036854775808",b:"0.12345678901234567891"}`},
 		{text: "a\n0.30000000000000004", want: `{a:0.30000000000000004}`},
