@@ -37,7 +37,9 @@ func (b batch) feed(cmd *cobra.Command, insert func(value.Stream) error) error {
 			bar.clear()
 			note(text)
 		}}
-		err := file.documents(func(reader format.Reader, unit string) error { return b.feedFrom(reader, unit, insert) })
+		err := file.documents(func(reader format.Reader, unit string) error {
+			return file.feed(reader, unit, insert)
+		})
 		if undecodable, ok := errors.AsType[*charset.Error](err); ok {
 			return undecodable // it knows the line better than a reader that looks ahead
 		}
@@ -45,7 +47,7 @@ func (b batch) feed(cmd *cobra.Command, insert func(value.Stream) error) error {
 	})
 }
 
-func (b batch) feedFrom(reader format.Reader, unit string, insert func(value.Stream) error) error {
+func (f *dataFile) feed(reader format.Reader, unit string, insert func(value.Stream) error) error {
 	var lines [storage.MostWaiting]int // of the latest documents
 	count, onDocument := 0, false
 	placed := func(index int, err error) error { return fmt.Errorf("%s %d: %w", unit, lines[index%len(lines)], err) }
@@ -56,7 +58,7 @@ func (b batch) feedFrom(reader format.Reader, unit string, insert func(value.Str
 			return nil, err
 		}
 		lines[count%len(lines)] = reader.Line()
-		if doc, err = b.reading.convertDates(doc); err != nil {
+		if doc, err = f.convertDates(doc); err != nil {
 			return nil, placed(count, err)
 		}
 		count, onDocument = count+1, true
@@ -67,6 +69,9 @@ func (b batch) feedFrom(reader format.Reader, unit string, insert func(value.Str
 	}
 	if err != nil && onDocument && !errors.Is(err, context.Canceled) {
 		return placed(count-1, err)
+	}
+	if err == nil && count == 0 {
+		f.note("there are no documents in it")
 	}
 	return err
 }

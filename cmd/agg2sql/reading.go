@@ -33,7 +33,7 @@ func (r *reading) declare(cmd *cobra.Command) {
 	flags.StringVar(&r.sheet.DateOrder, "date-order", "", "the `ORDER` in a date such as 03/04/2024: dmy or mdy")
 	flags.StringVar(&r.delimiter, "delimiter", "", "the `CHARACTER` between CSV cells, or tab (default detected)")
 	flags.StringVar(&r.decimal, "decimal", "", "the decimal `MARK` in CSV numbers: . or , (default detected)")
-	flags.StringArrayVar(&r.types, "type", nil, "read a CSV column as `COLUMN=TYPE`; may be repeated")
+	flags.StringArrayVar(&r.types, "type", nil, "read a CSV column as `COLUMN=TYPE`: text, int, long, double, number, bool or date; may be repeated")
 	flags.IntVar(&r.sheet.HeaderLine, "header-line", 0, "the `LINE` of the CSV header, from 1 (default detected)")
 }
 

@@ -51,7 +51,10 @@ type decoder struct {
 	decidedOn int // the line, or 0 if the encoding is given or marked
 }
 
-const sampleSize = 64
+const (
+	sampleSize = 64
+	remedy     = "save the whole file as UTF-8, or give --encoding"
+)
 
 func (d *decoder) start(sample []byte) (markLength int) {
 	d.started = true
@@ -139,9 +142,9 @@ func (d *decoder) character(text []byte, wide bool) (r rune, size int, err error
 	case d.encoding == UTF8 && d.decidedOn == 0:
 		return 0, 0, d.errorf("expected UTF-8 text, found the byte 0x%02X", text[0])
 	case d.encoding == UTF8:
-		return 0, 0, d.errorf("the byte 0x%02X is not UTF-8, but line %d is; repair the file, or give --encoding", text[0], d.decidedOn)
+		return 0, 0, d.errorf("the byte 0x%02X is not UTF-8, but earlier text on line %d is; %s", text[0], d.decidedOn, remedy)
 	case isUTF8 && d.decidedOn != 0:
-		return 0, 0, d.errorf("%q is UTF-8, but line %d is not; repair the file, or give --encoding", string(r), d.decidedOn)
+		return 0, 0, d.errorf("%q is UTF-8, but earlier text on line %d is not; %s", string(r), d.decidedOn, remedy)
 	}
 	if r = charmap.Windows1252.DecodeByte(text[0]); r == utf8.RuneError {
 		return 0, 0, d.errorf("the byte 0x%02X is not Windows-1252; save the file as UTF-8", text[0])
