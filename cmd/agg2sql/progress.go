@@ -53,7 +53,7 @@ func (p *progress) Write(data []byte) (int, error) {
 	if p.bar == nil {
 		p.bar = progressbar.NewOptions64(cmp.Or(p.total, -1),
 			progressbar.OptionSetWriter(p.terminal), progressbar.OptionSetDescription(p.label),
-			progressbar.OptionShowBytes(true), progressbar.OptionShowCount(), progressbar.OptionSetWidth(20),
+			progressbar.OptionSetPredictTime(false), progressbar.OptionSetWidth(20),
 			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(),
 			progressbar.OptionSetSpinnerChangeInterval(0))
 	}
