@@ -15,7 +15,7 @@ import (
 type densifier struct {
 	*compiler
 	*pipeline.Densify
-	next            func() (record, error) // sorted by partition and value
+	next            func(reused record) (record, error) // sorted by partition and value
 	lowest, highest value.Value
 
 	ahead     *record     // read, and not yet given
@@ -78,7 +78,7 @@ func (d *densifier) observe(doc value.Document) (value.Value, error) {
 
 func (d *densifier) document() (value.Document, error) {
 	if d.ahead == nil && !d.ended {
-		r, err := d.next()
+		r, err := d.next(record{})
 		if d.ended = errors.Is(err, io.EOF); err == nil {
 			d.ahead = &r
 		} else if !d.ended {

@@ -2,7 +2,8 @@
 //
 // It is the engine for the stages that SQL cannot run exactly, and the reference against
 // which the SQL is tested. [Aggregate] uses it with no database, over any iterator of
-// documents. Documents stream through; only a stage that orders them holds them in memory.
+// documents. Documents stream through; a stage that orders or groups them holds them,
+// in a temporary file once they pass 160 MB.
 //
 // [Run], [Fold] and [Updater] take internal types. They serve this module's other packages, and may change.
 package fallback
@@ -35,6 +36,8 @@ func Aggregate[T any](ctx context.Context, pipeline any, documents iter.Seq[T]) 
 	return func(yield func(bson.Raw, error) bool) {
 		next, stop := iter.Pull(documents)
 		defer stop()
+		ctx, end := context.WithCancel(ctx) // which removes any temporary file
+		defer end()
 		results, err := start(ctx, pipeline, streamOf(next))
 		var decoder bridge.Decoder
 		for err == nil {
@@ -63,7 +66,7 @@ func start(ctx context.Context, written any, input value.Stream) (value.Stream, 
 	if err != nil {
 		return nil, err
 	}
-	return Run(ctx, stages, input, nil)
+	return Run(ctx, stages, input, nil, 0)
 }
 
 func streamOf[T any](next func() (T, bool)) value.Stream {

@@ -17,17 +17,27 @@ func (c *compiler) group(step *pipeline.Group) (transform, error) {
 	fields, err := c.groupFields(step.Fields)
 	return blocking(func(input value.Stream) (value.Stream, error) {
 		table := &groupTable{fields: fields}
+		// Once the table is full, the documents of any other key are sorted by it instead.
+		const keySize, fieldSize = 160, 96
+		room, others := int(c.budget)/(keySize+fieldSize*len(fields)), &sorter{compiler: c, order: ordering{{}}}
 		err := input.Each(func(doc value.Document) error {
 			v, err := key(doc)
 			if err != nil {
 				return pipeline.WithGroupCode(fault.InField(err, step.KeyName))
 			}
-			return pipeline.WithGroupCode(table.add(v.OrNull(), doc))
+			if v = v.OrNull(); len(table.keys.Items()) >= room && !table.keys.Has(v) {
+				return others.add([]value.Value{v}, doc)
+			}
+			return pipeline.WithGroupCode(table.add(v, doc))
 		})
 		if err != nil {
 			return nil, err
 		}
-		return table.sorted(step.KeyName), nil
+		if len(table.keys.Items()) < room {
+			return table.sorted(step.KeyName), nil
+		}
+		next, err := others.sorted()
+		return mergedByKey(table.sorted(step.KeyName), groupsOfSorted(next, fields, step.KeyName)), err
 	}), err
 }
 
@@ -62,24 +72,38 @@ type groupTable struct {
 
 func (t *groupTable) add(key value.Value, doc value.Document) error {
 	position, isNew := t.keys.Add(key)
-	for i := range t.fields {
-		field := &t.fields[i]
+	if isNew {
+		t.states = append(t.states, make([]accumulator, len(t.fields))...)
+	}
+	return accumulate(t.fields, t.states[position*len(t.fields):], isNew, key, doc)
+}
+
+// accumulate adds a document to the states of its group, which it starts if the group is new.
+func accumulate(fields []groupField, states []accumulator, isNew bool, key value.Value, doc value.Document) (err error) {
+	for i := range fields {
+		field := &fields[i]
 		if isNew {
-			state, err := field.start(key)
-			if err != nil {
+			if states[i], err = field.start(key); err != nil {
 				return field.place(err)
 			}
-			t.states = append(t.states, state)
 		}
 		v, err := field.input(doc)
 		if err == nil {
-			err = t.states[position*len(t.fields)+i].add(v)
+			err = states[i].add(v)
 		}
 		if err != nil {
 			return field.place(err)
 		}
 	}
 	return nil
+}
+
+func appendGroup(doc value.Document, key value.Field, fields []groupField, states []accumulator) value.Document {
+	doc = append(doc, key)
+	for i := range fields {
+		doc = append(doc, value.Field{Name: fields[i].tree.Name, Value: states[i].result()})
+	}
+	return doc
 }
 
 // sorted gives a document for each group, in the order of the keys.
@@ -94,10 +118,7 @@ func (t *groupTable) sorted(keyName string) value.Stream {
 		}
 		position := positions[0]
 		positions = positions[1:]
-		doc = append(doc[:0], value.Field{Name: keyName, Value: keys[position]})
-		for i := range t.fields {
-			doc = append(doc, value.Field{Name: t.fields[i].tree.Name, Value: t.states[position*len(t.fields)+i].result()})
-		}
+		doc = appendGroup(doc[:0], value.Field{Name: keyName, Value: keys[position]}, t.fields, t.states[position*len(t.fields):])
 		return doc, nil
 	}
 }

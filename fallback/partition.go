@@ -10,8 +10,9 @@ import (
 // partition moves through sorted records. It holds only the current one and those that a
 // function has looked ahead to, so a function keeps what it needs of earlier ones.
 type partition struct {
-	next     func() (record, error)
-	position int // of the current record within its partition
+	next     func(reused record) (record, error)
+	spare    []record // that have been passed, for their memory
+	position int      // of the current record within its partition
 
 	held    []record // from head on: the current record and those read ahead
 	head    int
@@ -39,7 +40,11 @@ func (p *partition) at(position int) (*record, error) {
 }
 
 func (p *partition) read() error {
-	r, err := p.next()
+	var reused record
+	if last := len(p.spare) - 1; last >= 0 {
+		reused, p.spare = p.spare[last], p.spare[:last]
+	}
+	r, err := p.next(reused)
 	if p.ended = errors.Is(err, io.EOF); p.ended {
 		return nil
 	}
@@ -56,7 +61,7 @@ func (p *partition) advance() error {
 	var err error
 	if p.members > 0 {
 		following, err = p.at(p.position + 1)
-		p.head++
+		p.spare, p.head = append(p.spare, *p.current()), p.head+1
 	} else if !p.ended {
 		err = p.read()
 	}

@@ -1,7 +1,6 @@
 package fallback
 
 import (
-	"cmp"
 	"io"
 	"slices"
 
@@ -12,7 +11,10 @@ import (
 func (c *compiler) sort(step *pipeline.Sort, following []pipeline.Stage) transform {
 	order := ordering(step.Keys)
 	return blocking(func(input value.Stream) (value.Stream, error) {
-		s := &sorter{compiler: c, order: order, wanted: documentsWanted(following)}
+		var s sorting = &sorter{compiler: c, order: order}
+		if wanted := documentsWanted(following); wanted > 0 {
+			s = &leaders{compiler: c, order: order, wanted: wanted}
+		}
 		var keys []value.Value
 		err := input.Each(func(doc value.Document) (err error) {
 			if keys, err = order.appendKeys(keys[:0], doc); err != nil {
@@ -24,11 +26,18 @@ func (c *compiler) sort(step *pipeline.Sort, following []pipeline.Stage) transfo
 			return nil, err
 		}
 		next, err := s.sorted()
-		return func() (value.Document, error) {
-			r, err := next()
+		var r record
+		return func() (_ value.Document, err error) {
+			r, err = next(r)
 			return r.doc, err
 		}, err
 	})
+}
+
+// sorting takes documents with their keys, and then gives them in order.
+type sorting interface {
+	add(keys []value.Value, doc value.Document) error
+	sorted() (next func(reused record) (record, error), err error)
 }
 
 // documentsWanted returns how many leading documents the stages can use, or 0 for all.
@@ -54,60 +63,44 @@ func documentsWanted(stages []pipeline.Stage) int {
 
 // record is a document with the keys that it sorts by.
 type record struct {
-	keys    []value.Value
-	doc     value.Document
-	arrival int
+	keys []value.Value
+	doc  value.Document
 }
 
-// sorter is a stable sort of documents.
-type sorter struct {
+// leaders keeps only the first few documents of a stable sort.
+type leaders struct {
 	*compiler
 	order  ordering
-	wanted int // if not 0, only so many of the first are asked for
+	wanted int
 
 	records []record
-	arrived int
 	cutoff  []value.Value // nothing that sorts at or after it is wanted
 }
 
 // add copies its arguments.
-func (s *sorter) add(keys []value.Value, doc value.Document) error {
-	if s.cutoff != nil && s.order.compare(keys, s.cutoff) >= 0 {
+func (l *leaders) add(keys []value.Value, doc value.Document) error {
+	if l.cutoff != nil && l.order.compare(keys, l.cutoff) >= 0 {
 		return nil
 	}
-	s.records = append(s.records, record{slices.Clone(keys), doc.Clone(), s.arrived})
-	s.arrived++
-	if s.wanted == 0 || len(s.records) < 2*s.wanted {
-		return nil
+	if l.records = append(l.records, record{slices.Clone(keys), doc.Clone()}); len(l.records) == 2*l.wanted {
+		l.trim()
+		l.cutoff = l.records[l.wanted-1].keys
 	}
-	err := s.sortRecords()
-	s.records = s.records[:s.wanted]
-	s.cutoff = s.records[s.wanted-1].keys
-	return err
+	return nil
 }
 
-func (s *sorter) sortRecords() (err error) {
-	slices.SortFunc(s.records, func(a, b record) int {
-		if err == nil {
-			err = s.tick()
-		}
-		if err != nil {
-			return 0 // which ends the sort quickly
-		}
-		return cmp.Or(s.order.compare(a.keys, b.keys), a.arrival-b.arrival)
-	})
-	return err
+func (l *leaders) trim() {
+	slices.SortStableFunc(l.records, func(a, b record) int { return l.order.compare(a.keys, b.keys) })
+	l.records = l.records[:min(l.wanted, len(l.records))]
 }
 
-// sorted returns the records in order, and then io.EOF. The caller may keep them.
-func (s *sorter) sorted() (next func() (record, error), err error) {
-	err = s.sortRecords()
-	return func() (record, error) {
-		if len(s.records) == 0 {
-			return record{}, io.EOF
+func (l *leaders) sorted() (next func(record) (record, error), err error) {
+	l.trim()
+	return func(record) (r record, _ error) {
+		if len(l.records) == 0 {
+			return r, io.EOF
 		}
-		r := s.records[0]
-		s.records[0], s.records = record{}, s.records[1:]
-		return r, s.tick()
-	}, err
+		r, l.records = l.records[0], l.records[1:]
+		return r, l.tick()
+	}, nil
 }

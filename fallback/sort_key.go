@@ -15,13 +15,18 @@ type ordering []pipeline.SortKey
 func (o ordering) compare(a, b []value.Value) int {
 	for i := range o {
 		if order := value.Compare(a[i], b[i]); order != 0 {
-			if o[i].Descending {
-				return -order
-			}
-			return order
+			return o.directed(i, order)
 		}
 	}
 	return 0
+}
+
+// directed turns the order of two values of a key into that of their documents.
+func (o ordering) directed(key, order int) int {
+	if o[key].Descending {
+		return -order
+	}
+	return order
 }
 
 // appendKeys appends the values by which doc sorts.

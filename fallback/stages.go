@@ -1,6 +1,7 @@
 package fallback
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -18,13 +19,16 @@ type compiler struct {
 	ctx       context.Context
 	variables map[*pipeline.Variable]*value.Value
 	ticks     int
+	budget    int64 // the bytes that one stage may hold before it spills
 
 	scan        scanner // nil without a database
 	correlation correlation
 }
 
+const defaultBudget = 160 << 20
+
 func newCompiler(ctx context.Context) *compiler {
-	return &compiler{ctx: ctx, variables: map[*pipeline.Variable]*value.Value{}}
+	return &compiler{ctx: ctx, budget: defaultBudget, variables: map[*pipeline.Variable]*value.Value{}}
 }
 
 // tick is called in every loop that may be long, and returns an error once cancelled.
@@ -37,10 +41,11 @@ func (c *compiler) tick() error {
 }
 
 // Run is the runtime package's entry: it runs validated stages over a stream.
-// Scan, which may be nil, streams the other collections that they read.
-func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream, scan scanner) (value.Stream, error) {
+// Scan, which may be nil, streams the other collections that they read. A budget of 0 is the
+// default. Temporary files last until the stream or the context ends.
+func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream, scan scanner, budget int64) (value.Stream, error) {
 	c := newCompiler(ctx)
-	c.scan = scan
+	c.scan, c.budget = scan, cmp.Or(budget, defaultBudget)
 	run, err := c.pipeline(stages)
 	if err != nil {
 		return nil, err

@@ -70,12 +70,12 @@ func (c *compiler) window(step *pipeline.Window) (transform, error) {
 }
 
 // inWindowOrder sorts by partition, which is each record's first key, and then by sortBy.
-func (c *compiler) inWindowOrder(input value.Stream, partitionBy evaluator, sortBy ordering) (func() (record, error), error) {
+func (c *compiler) inWindowOrder(input value.Stream, partitionBy evaluator, sortBy ordering) (func(reused record) (record, error), error) {
 	keys := []value.Value{value.OfNull()}
 	if partitionBy == nil && len(sortBy) == 0 {
-		return func() (record, error) {
+		return func(reused record) (record, error) {
 			doc, err := input()
-			return record{keys: keys, doc: doc.Clone()}, err
+			return record{keys: keys, doc: append(reused.doc[:0], doc...)}, err
 		}, nil
 	}
 	s := &sorter{compiler: c, order: slices.Concat(ordering{{}}, sortBy)}
@@ -114,11 +114,11 @@ func windowed(p *partition, outputs []pipeline.WindowOutput, functions []windowF
 				return nil, fault.InField(fault.InOperator(err, outputs[i].Call.Op.Name), outputs[i].Path.String())
 			}
 		}
-		doc = p.current().doc
+		current := p.current()
 		for i, output := range outputs {
-			doc = setThroughArrays(doc, output.Path, results[i])
+			current.doc = setThroughArrays(current.doc, output.Path, results[i])
 		}
-		return doc, nil
+		return current.doc, nil
 	}
 }
 

@@ -38,6 +38,7 @@ type Option struct{ apply func(*settings) error }
 
 type settings struct {
 	engine     Engine
+	budget     int64
 	let        value.Document
 	parameters value.Document
 }
@@ -61,6 +62,19 @@ func WithEngine(engine Engine) Option {
 			return fmt.Errorf("there is no engine %d", engine)
 		}
 		s.engine = engine
+		return nil
+	}}
+}
+
+// WithMemoryBudget sets about how many bytes a stage that sorts or groups in Go may hold
+// before it goes on in a temporary file. The default is 160 MB, and the least 64 KB.
+func WithMemoryBudget(bytes int64) Option {
+	return Option{func(s *settings) error {
+		const least = 64 << 10
+		if bytes < least {
+			return fmt.Errorf("the memory budget must be at least %d bytes, found %d", least, bytes)
+		}
+		s.budget = bytes
 		return nil
 	}}
 }

@@ -54,7 +54,7 @@ func (j *job) start(ctx context.Context, snapshot *storage.Snapshot) (docs value
 		j.wholeQuery = query
 		return docs, err
 	}
-	return fallback.Run(ctx, j.stages[query.Stages:], docs, scanner(ctx, snapshot))
+	return fallback.Run(ctx, j.stages[query.Stages:], docs, scanner(ctx, snapshot), j.budget)
 }
 
 func (j *job) startInGo(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
@@ -63,7 +63,7 @@ func (j *job) startInGo(ctx context.Context, snapshot *storage.Snapshot) (value.
 	if err != nil {
 		return nil, err
 	}
-	return fallback.Run(ctx, j.stages, docs, scan)
+	return fallback.Run(ctx, j.stages, docs, scan, j.budget)
 }
 
 // scanner reads the collections of a snapshot. The empty name has no documents.

@@ -15,6 +15,9 @@ import (
 // Memory is the path of a private database that lasts as long as its connection.
 const Memory = ":memory:"
 
+// Temporary is the path of a private database on disk, which is removed with its connection.
+const Temporary = ""
+
 // Options say how to open a connection.
 type Options struct {
 	Create bool // a file that does not exist

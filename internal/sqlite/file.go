@@ -11,7 +11,7 @@ import (
 
 // uriOf escapes a path, so that no part of it is read as an option.
 func uriOf(path string, immutable bool) (string, error) {
-	if path == Memory {
+	if path == Memory || path == Temporary {
 		return path, nil
 	}
 	if strings.IndexByte(path, 0) >= 0 {

@@ -25,6 +25,7 @@ func (s *Snapshot) Aggregate(ctx context.Context, name string) (value.Document, 
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
+	s.ahead.wait()
 	return s.catalog.aggregate(ctx, name)
 }
 
@@ -33,6 +34,7 @@ func (s *Snapshot) AggregateNames(ctx context.Context) ([]string, error) {
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
+	s.ahead.wait()
 	return s.catalog.aggregateNames(ctx)
 }
 
