@@ -24,6 +24,7 @@ type sorter struct {
 	firsts  value.Set
 	buckets [][]entry
 	size    int64
+	touched byte
 
 	file *spill.File
 	runs []*run
@@ -39,6 +40,7 @@ const (
 	largestChunk = 1 << 18
 	entrySize    = 48 // with its share of a slice's spare room
 	bucketSize   = 160
+	cacheLine    = 64
 )
 
 // bucketed returns how many of the keys the buckets stand for.
@@ -125,6 +127,11 @@ func (s *sorter) inMemory() (next func() ([]byte, error), err error) {
 			if err := sortUnlessCancelled(s.compiler, entries, s.compare); err != nil {
 				return nil, err
 			}
+		}
+		// A bucket's records lie far apart. Touching one early lets the wait for memory overlap.
+		if ahead := entries[min(4, len(entries)-1)]; len(entries) > 1 {
+			bytes := s.chunks[ahead.chunk]
+			s.touched += bytes[ahead.offset] + bytes[min(int(ahead.offset)+cacheLine, len(bytes)-1)]
 		}
 		e := entries[0]
 		entries = entries[1:]

@@ -123,7 +123,7 @@ func (r *reader) record(doc value.Document, reading *recordReading) (value.Docum
 			return nil, err
 		}
 		if !v.IsMissing() {
-			if doc = append(doc, value.Field{Name: p.name, Value: v}); p.original {
+			if doc = doc.Append(p.name, v); p.original {
 				originals, end = originals+1, len(doc)
 			}
 		}

@@ -77,7 +77,7 @@ func (a *Assembler) Assemble(into value.Document, layout string, cells []value.V
 			if err != nil {
 				return into, column.failed(err)
 			}
-			into = append(into, value.Field{Name: column.name, Value: v})
+			into = into.Append(column.name, v)
 		}
 	}
 	return into, nil

@@ -22,7 +22,7 @@ type parser struct {
 	err  error
 
 	// The members of the containers that are still open.
-	openFields []value.Field
+	openFields value.Document
 	openItems  []value.Value
 
 	fields slab[value.Field]
@@ -169,7 +169,7 @@ func (p *parser) members(depth int) value.Value {
 			}
 			key = nameOfKey(key)
 		}
-		p.openFields = append(p.openFields, value.Field{Name: key, Value: member})
+		p.openFields = p.openFields.Append(key, member)
 	}
 	return value.Value{}
 }

@@ -25,8 +25,15 @@ func (s *Snapshot) Aggregate(ctx context.Context, name string) (value.Document, 
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
-	s.ahead.wait()
-	return s.catalog.aggregate(ctx, name)
+	learned := s.catalog.unchanged
+	if learned != nil && learned.notAggregates[name] {
+		return nil, nil
+	}
+	definition, err := s.catalog.aggregate(ctx, name)
+	if learned != nil && definition == nil && err == nil {
+		learned.notAggregates[name] = true
+	}
+	return definition, err
 }
 
 // AggregateNames implements [Aggregates].
@@ -34,7 +41,6 @@ func (s *Snapshot) AggregateNames(ctx context.Context) ([]string, error) {
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
-	s.ahead.wait()
 	return s.catalog.aggregateNames(ctx)
 }
 

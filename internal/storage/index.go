@@ -92,7 +92,7 @@ func (s *Snapshot) Indexes(ctx context.Context, collection string) ([]Index, err
 	if t == nil || t.Plain {
 		return nil, err
 	}
-	stored, err := readOurIndexes(ctx, s.long(), t.Name)
+	stored, err := readOurIndexes(ctx, s.conn, t.Name)
 	return append([]Index{idIndex()}, stored.indexes...), err
 }
 

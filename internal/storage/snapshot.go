@@ -17,8 +17,7 @@ type Snapshot struct {
 	store   *Store
 	conn    *connection // nil once closed
 	catalog catalog
-	ahead   ahead // conn, for the queries that may be long
-	lent    bool  // by a Writer, which keeps the connection
+	lent    bool // by a Writer, which keeps the connection
 }
 
 // Read takes a snapshot, which the caller must close.
@@ -40,8 +39,14 @@ func (s *Snapshot) Table(ctx context.Context, collection string) (*table.Table, 
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
-	s.ahead.wait()
+	learned := s.catalog.unchanged
+	if learned != nil && learned.tables[collection] != nil {
+		return learned.tables[collection], nil
+	}
 	if t, err := s.catalog.table(ctx, collection); t != nil || err != nil {
+		if learned != nil {
+			learned.tables[collection] = t
+		}
 		return t, err
 	}
 	return s.catalog.applicationTable(ctx, collection)
@@ -52,7 +57,6 @@ func (s *Snapshot) Collections(ctx context.Context) (names []string, err error) 
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
-	s.ahead.wait()
 	if names, err = s.catalog.applicationNames(ctx); err == nil && s.catalog.exists {
 		err = sqlite.Each(ctx, s.conn, listCollections, nil, func(rows sqlite.Rows) error {
 			names = append(names, strings.Clone(rows.Cell(0).Text()))
@@ -73,10 +77,10 @@ func (s *Snapshot) Scan(ctx context.Context, t *table.Table, fields []string) (v
 		return value.StreamOf(nil), nil
 	}
 	if t.Plain {
-		scan, err := startApplicationScan(ctx, s.long(), t, fields)
+		scan, err := startApplicationScan(ctx, s.conn, t, fields)
 		return scan.next, err
 	}
-	scan, err := startScan(ctx, s.long(), t, fields)
+	scan, err := startScan(ctx, s.conn, t, fields)
 	if err != nil {
 		return nil, err
 	}
@@ -88,17 +92,7 @@ func (s *Snapshot) Query(ctx context.Context, sql string, args ...value.Value) (
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
 	}
-	return s.long().Query(ctx, sql, args...)
-}
-
-// long returns the connection for a query that may be long. A writer's does not read
-// ahead, nor does a borrowed one, since their owners use them too.
-func (s *Snapshot) long() sqlite.Conn {
-	if s.lent || s.store.lender != nil {
-		return s.conn
-	}
-	s.ahead.Conn = s.conn
-	return &s.ahead
+	return s.conn.Query(ctx, sql, args...)
 }
 
 // OnDemand says how to make the holder drain what it needs and close the snapshot.
@@ -119,7 +113,6 @@ func (s *Snapshot) Close() error {
 		return nil
 	}
 	s.conn = nil
-	s.ahead.stop()
 	if s.lent {
 		c.CloseRows()
 		return nil

@@ -49,7 +49,7 @@ func (d Document) Set(name string, v Value) Document {
 	case i >= 0:
 		d[i].Value = v
 	case !v.IsMissing():
-		return append(d, Field{name, v})
+		return d.Append(name, v)
 	}
 	return d
 }
@@ -65,3 +65,15 @@ func (d Document) SetPath(path []string, v Value) Document {
 
 // Clone copies the list of fields. The values are immutable, so they are shared.
 func (d Document) Clone() Document { return slices.Clone(d) }
+
+// Append adds a field without looking for one of that name. It writes the parts in place,
+// which is faster than copying a whole Field that was just built.
+func (d Document) Append(name string, v Value) Document {
+	n := len(d)
+	if n == cap(d) {
+		d = slices.Grow(d, 1)
+	}
+	d = d[:n+1]
+	d[n].Name, d[n].Value = name, v
+	return d
+}

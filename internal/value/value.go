@@ -15,8 +15,10 @@ import (
 //
 // It packs every kind into three words, as slog.Value does, so that no scalar
 // allocates. An accessor called on another kind returns a zero result.
+//
+// Compare with [Equal], since == compares addresses. A field to forbid == would be the
+// fifth, and the compiler keeps only structs of up to four in registers.
 type Value struct {
-	_    [0]func() // == would compare addresses; use Equal
 	kind Kind
 	aux  uint32         // a binary's subtype, or the first bytes of an ObjectId
 	bits uint64         // a scalar, or the length of what data points to
