@@ -38,7 +38,7 @@ func openCursor(ctx context.Context, db *DB, j *job) (*Cursor, error) {
 	c := &Cursor{interrupter: newInterrupter(db.lifetime)}
 	err := c.interrupter.enter(ctx)
 	if err == nil {
-		err = c.start(c.interrupter.run, db.store, j)
+		err = c.start(c.interrupter.run, db, j)
 	}
 	if err == nil && c.snapshot != nil && c.snapshot.MustBeBrief() {
 		c.release()
@@ -53,24 +53,17 @@ func openCursor(ctx context.Context, db *DB, j *job) (*Cursor, error) {
 	return c, nil
 }
 
-func (c *Cursor) start(ctx context.Context, store *storage.Store, j *job) (err error) {
+func (c *Cursor) start(ctx context.Context, db *DB, j *job) (err error) {
 	c.resources.Type = cmp.Or(j.name, "document")
 	if pipeline.Writes(j.written) {
 		c.next = value.StreamOf(nil)
-		return j.write(ctx, store)
+		return j.write(ctx, db.store)
 	}
-	if c.snapshot, err = store.Read(ctx); err != nil {
+	if c.snapshot, err = db.store.Read(ctx); err != nil {
 		return err
 	}
-	if err := j.parse(ctx, c.snapshot); err != nil {
-		return err
-	}
+	c.next, err = j.run(ctx, c.snapshot, &db.plans)
 	c.resources.Relationships = j.relationships
-	results, err := j.start(ctx, c.snapshot)
-	if err != nil {
-		return err
-	}
-	c.next, err = primed(results)
 	return err
 }
 

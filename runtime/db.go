@@ -41,6 +41,7 @@ type Error = fault.Error
 // DB is a database. It is safe for concurrent use.
 type DB struct {
 	store *storage.Store
+	plans planCache
 
 	// lifetime ends at Close, and with it every running pipeline.
 	lifetime context.Context

@@ -89,7 +89,8 @@ func (c *connector) Connect(ctx context.Context) (driver.Conn, error) {
 		return nil, errors.Join(fmt.Errorf("%T lacks a method that the driver needs", opened), opened.Close())
 	}
 	// In memory a reader blocks every writer, so results are read at once.
-	return &driverConn{inner, newDB(storage.Wrap(inner, !c.inMemory))}, nil
+	statements := sqlite.KeepPrepared(inner)
+	return &driverConn{inner, newDB(storage.Wrap(statements, !c.inMemory)), statements}, nil
 }
 
 func (c *connector) keepAlive(ctx context.Context) (err error) {
@@ -126,10 +127,13 @@ type sqliteConn interface {
 // results are read to their end, so that it neither changes them nor joins their transaction.
 type driverConn struct {
 	sqliteConn
-	db *DB
+	db         *DB
+	statements *sqlite.Prepared // those that db runs
 }
 
-func (c *driverConn) Close() error { return errors.Join(c.db.Close(), c.sqliteConn.Close()) }
+func (c *driverConn) Close() error {
+	return errors.Join(c.db.Close(), c.statements.Close(), c.sqliteConn.Close())
+}
 
 func (c *driverConn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
 	c.db.store.Yield()

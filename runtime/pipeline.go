@@ -7,7 +7,6 @@ import (
 	"time"
 
 	"github.com/agg2sql/agg2sql/fallback"
-	"github.com/agg2sql/agg2sql/internal/bridge"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
@@ -20,6 +19,7 @@ import (
 type Pipeline struct {
 	stages     value.Value
 	collection string // the one that its text names, if any
+	spelling   spelling
 	settings
 }
 
@@ -47,11 +47,9 @@ func (s settings) check(ctx context.Context, stages value.Value) error {
 
 func readPipeline(written any, options []Option) (p Pipeline, err error) {
 	if parsed, ok := written.(*Pipeline); !ok {
-		spec, err := bridge.Pipeline(written)
-		if err != nil {
+		if p, err = spelledPipeline(written); err != nil {
 			return p, err
 		}
-		p = Pipeline{spec.Stages, spec.Collection, settings{let: spec.Let}}
 	} else if parsed == nil {
 		return p, errors.New("the pipeline is nil")
 	} else {
@@ -76,8 +74,9 @@ func parseOptions(ctx context.Context, stored storage.Aggregates) pipeline.Optio
 // job is one run of a pipeline.
 type job struct {
 	settings
-	written value.Value
-	name    string // of the collection or aggregate that it is run on, if any
+	written  value.Value
+	spelling spelling
+	name     string // of the collection or aggregate that it is run on, if any
 
 	// These are set by parse, with every aggregate expanded.
 	stages        []pipeline.Stage
@@ -96,19 +95,23 @@ func newJob(collection string, written any, options []Option) (*job, error) {
 	if collection != "" && p.collection != "" && collection != p.collection {
 		return nil, fault.New(fault.InvalidNamespace, "the pipeline's text names the collection %q, but it is run on %q", p.collection, collection)
 	}
-	return &job{settings: p.settings, written: p.stages, name: cmp.Or(collection, p.collection)}, nil
+	return &job{settings: p.settings, written: p.stages, spelling: p.spelling, name: cmp.Or(collection, p.collection)}, nil
 }
 
-// parse builds the tree for each run, because it has the variables, $$NOW and the snapshot's
+func (j *job) source(ctx context.Context, stored storage.Aggregates, inputs *pipeline.InputUses) (*pipeline.Source, error) {
+	options := parseOptions(ctx, stored)
+	options.Let, options.Parameters, options.AlsoVariables, options.Inputs = j.let, j.parameters, j.alsoVariables, inputs
+	return pipeline.ParseOn(j.name, j.written, options)
+}
+
+// parse builds the tree for one run: it has the variables, $$NOW and the snapshot's
 // aggregates folded in. The snapshot may be nil.
 func (j *job) parse(ctx context.Context, snapshot *storage.Snapshot) error {
 	var stored storage.Aggregates
 	if snapshot != nil {
 		stored = snapshot
 	}
-	options := parseOptions(ctx, stored)
-	options.Let, options.Parameters, options.AlsoVariables = j.let, j.parameters, j.alsoVariables
-	source, err := pipeline.ParseOn(j.name, j.written, options)
+	source, err := j.source(ctx, stored, nil)
 	if err != nil {
 		return err
 	}

@@ -90,6 +90,10 @@ func startInSQL(ctx context.Context, snapshot *storage.Snapshot, query *translat
 	if err != nil {
 		return nil, notSQL(err)
 	}
+	return startStatement(ctx, snapshot, query, text, args)
+}
+
+func startStatement(ctx context.Context, snapshot *storage.Snapshot, query *translate.Query, text string, args []value.Value) (value.Stream, error) {
 	rows, err := snapshot.Query(ctx, text, args...)
 	if err != nil {
 		return nil, declineAtLimit(err)

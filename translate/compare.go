@@ -52,7 +52,7 @@ func (b *builder) compareWithin(rank value.Kinds, x term, operator string, y ter
 		return b.compareContainers(b.narrowed(x, rank), operator, b.narrowed(y, rank))
 	}
 	test := sqlgen.Infix(x.sql, operator, y.sql)
-	if operator == "=" && y.fixed != nil && classTells(x.Type, rank) {
+	if operator == "=" && (y.fixed != nil || y.bound) && classTells(x.Type, rank) {
 		return test
 	}
 	return sqlgen.And(test, b.among(x, rank), b.among(y, rank))

@@ -106,7 +106,7 @@ func (b *builder) operand(e pipeline.Expr) term {
 	case nil:
 		return missing()
 	case *pipeline.Constant:
-		return b.constant(e.Value)
+		return b.comparand(e.Value, e.Input)
 	case *pipeline.Path:
 		return b.follow(b.variable(e.Variable), e.Fields)
 	case *pipeline.Array:

@@ -65,10 +65,10 @@ func (b *builder) withinRange(conditions []pipeline.Expr) (within *expr, ok bool
 	}
 	subject := b.value(low.subject)
 	if subject.fixed != nil {
-		return sqlgen.And(b.compare(subject, low.operator, b.constant(low.limit)), b.compare(subject, high.operator, b.constant(high.limit))), true
+		return sqlgen.And(b.compare(subject, low.operator, b.comparand(low.limit, low.input)), b.compare(subject, high.operator, b.comparand(high.limit, high.input))), true
 	}
 	meets := func(side rangeBound) *expr {
-		return b.compareWithin(ranks[rank], subject, side.operator, b.plain(b.constant(side.limit)))
+		return b.compareWithin(ranks[rank], subject, side.operator, b.plain(b.comparand(side.limit, side.input)))
 	}
 	return sqlgen.And(meets(low), meets(high)), true
 }
@@ -78,6 +78,7 @@ type rangeBound struct {
 	subject  pipeline.Expr
 	operator string
 	limit    value.Value
+	input    *pipeline.Input
 }
 
 func boundOf(e pipeline.Expr, direction byte) (rangeBound, bool) {
@@ -85,9 +86,12 @@ func boundOf(e pipeline.Expr, direction byte) (rangeBound, bool) {
 	if !isCall || comparisons[call.Op.Name] == "" {
 		return rangeBound{}, false
 	}
-	limit, constant := pipeline.ConstantOf(call.Args[1])
+	limit, constant := call.Args[1].(*pipeline.Constant)
+	if !constant {
+		return rangeBound{}, false
+	}
 	operator := comparisons[call.Op.Name]
-	return rangeBound{call.Args[0], operator, limit}, constant && operator[0] == direction
+	return rangeBound{call.Args[0], operator, limit.Value, limit.Input}, operator[0] == direction
 }
 
 func (b *builder) or(call *pipeline.Call) term {

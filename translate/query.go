@@ -19,7 +19,7 @@ func (b *builder) fieldTest(test *pipeline.FieldTest, subject term) *expr {
 	var accepts valueTest
 	switch name := test.Op.Name; name {
 	case "$eq", "$gt", "$gte", "$lt", "$lte":
-		accepts = func(t term) *expr { return b.queryCompare(t, comparisons[name], b.constant(operand)) }
+		accepts = func(t term) *expr { return b.queryCompare(t, comparisons[name], b.comparand(operand, test.Input)) }
 	case "$in":
 		accepts = func(t term) *expr { return b.queryIn(t, operand.Array()) }
 	case "$exists":

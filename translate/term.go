@@ -26,6 +26,7 @@ type term struct {
 	record  *record      // an object whose JSON has not been built; sql is then nil
 	at      *jsonPlace   // where in JSON it was read, so that a longer path needs one call
 	holds   *expr        // of a boolean: a plainer condition for its being true
+	bound   bool         // it is the same in every row, but known only when the statement runs
 	widened bool         // it is a long only where an int overflowed
 }
 

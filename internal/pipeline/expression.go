@@ -12,7 +12,12 @@ import (
 type Expr interface{ expr() }
 
 // Constant is a value known before the pipeline runs. It is Missing for $$REMOVE.
-type Constant struct{ Value value.Value }
+type Constant struct {
+	Value value.Value
+	Input *Input // the caller's value that it is, where $match compares it with a field
+
+	origin *Input // the same, until it is known to be so compared
+}
 
 // Path reads a variable, or fields within it.
 type Path struct {
@@ -83,7 +88,7 @@ func (p *parser) expression(spec value.Value) (Expr, error) {
 		}
 		return p.object(spec.Document())
 	}
-	return &Constant{spec}, nil
+	return &Constant{Value: spec}, nil
 }
 
 func isOperatorObject(spec value.Value) bool {
@@ -122,7 +127,7 @@ func (p *parser) reference(text string) (Expr, error) {
 	if err != nil {
 		return nil, err
 	}
-	return p.folded(&Path{Variable: root, Fields: path[1:]})
+	return p.read(&Path{Variable: root, Fields: path[1:]})
 }
 
 func (p *parser) object(spec value.Document) (Expr, error) {
@@ -177,7 +182,7 @@ func (p *parser) folded(e Expr) (Expr, error) {
 	if err != nil && (p.unreachable || !isFoldedByMongoDB(e)) {
 		return e, nil // the error is raised again if e is ever evaluated
 	}
-	return &Constant{v}, err
+	return &Constant{Value: v}, err
 }
 
 // isFoldedByMongoDB is false for an operator that binds variables, and for all around one.

@@ -29,12 +29,18 @@ func (p *parser) computedClause(clause fieldClause) (Predicate, error) {
 			return nil, err
 		}
 		return clause.comparedWith(operand)
+	case p.takesParameters() && !p.CheckOnly && p.isParameter(clause.operand):
+		operand, err := p.reference(clause.operand.Text())
+		if err != nil {
+			return nil, err
+		}
+		return clause.comparedWith(operand)
 	case p.takesParameters() && holds(clause.operand, p.isParameter):
 		operand, known, err := p.substituted(clause.operand)
 		if !known {
 			return &And{}, err
 		}
-		return clause.comparedWith(&Constant{operand})
+		return clause.comparedWith(&Constant{Value: operand})
 	}
 	return nil, nil
 }
@@ -64,7 +70,7 @@ func (p *parser) expressionClause(clause fieldClause) (Predicate, error) {
 		return &Not{term}, err
 	}
 	e, err := p.operator(value.Document{{Name: clause.name, Value: clause.operand}})
-	return &ExprTest{e}, err
+	return exprTest(e), err
 }
 
 func (c fieldClause) comparedWith(operand Expr) (Predicate, error) {
@@ -73,15 +79,22 @@ func (c fieldClause) comparedWith(operand Expr) (Predicate, error) {
 		term, err := c.comparedWith(operand)
 		return &Not{term}, err
 	}
-	if constant, ok := ConstantOf(operand); ok {
-		return c.comparedWithData(constant.OrNull())
+	if constant, ok := operand.(*Constant); ok {
+		test, err := c.comparedWithData(constant.Value.OrNull())
+		if err != nil {
+			return nil, err
+		}
+		if c.name != "$in" {
+			test.Input = constant.compared()
+		}
+		return test, nil
 	}
 	path, err := parsePath(c.path.String())
 	return &ExprTest{newCall(c.name, &Path{Fields: path}, operand)}, err
 }
 
 // comparedWithData never reads the operand as operators or a pattern.
-func (c fieldClause) comparedWithData(operand value.Value) (Predicate, error) {
+func (c fieldClause) comparedWithData(operand value.Value) (*FieldTest, error) {
 	compared := []value.Value{operand}
 	if c.name == "$in" {
 		if compared = operand.Array(); operand.Kind() != value.Array {

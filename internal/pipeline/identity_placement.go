@@ -64,7 +64,7 @@ func (ids *identities) prepare(stage Stage, keepStored bool) {
 
 func presentBesideStored() *Project {
 	id, stored := &Path{Fields: FieldPath{presentedID}}, &Path{Fields: FieldPath{storedID}}
-	either := newCall("$cond", newCall("$eq", id, &Constant{value.Value{}}), stored, id)
+	either := newCall("$cond", newCall("$eq", id, &Constant{Value: value.Value{}}), stored, id)
 	return &Project{Mode: Add, Root: &Projection{Children: []*Projection{{Name: presentedID, Expr: either}}}}
 }
 

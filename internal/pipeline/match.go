@@ -41,6 +41,7 @@ type FieldTest struct {
 	Path    FieldPath // empty within $elemMatch, for the item itself and never the item's own items
 	Op      *Operator
 	Operand value.Value
+	Input   *Input // the caller's value that the operand of a comparison is, if any
 }
 
 // ElemMatch holds when the path reaches an array with an item that satisfies a predicate.

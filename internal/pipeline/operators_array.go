@@ -131,7 +131,7 @@ func sortArraySyntax(p *parser, call *Call, spec value.Value) error {
 	if err := single(p, call, args[0]); err != nil {
 		return err
 	}
-	call.Args = append(call.Args, &Constant{args[1]})
+	call.Args = append(call.Args, &Constant{Value: args[1]})
 	return checkSortPattern(args[1])
 }
 

@@ -79,7 +79,7 @@ func notSyntax(p *parser, clause fieldClause) (Predicate, error) {
 
 func exprSyntax(p *parser, clause fieldClause) (Predicate, error) {
 	e, err := p.expression(clause.operand)
-	return &ExprTest{e}, err
+	return exprTest(e), err
 }
 
 func alwaysSyntax(_ *parser, clause fieldClause) (Predicate, error) {

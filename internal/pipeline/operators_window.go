@@ -80,7 +80,7 @@ func calculusSyntax(p *parser, call *Call, spec value.Value) error {
 	if !fixed {
 		return fault.New(codeUnitTooLong, "the unit must be a week or shorter, found %s", args[1])
 	}
-	call.Args[1] = &Constant{value.OfLong(millis)}
+	call.Args[1] = &Constant{Value: value.OfLong(millis)}
 	return nil
 }
 
@@ -120,11 +120,11 @@ func expMovingAvgSyntax(p *parser, call *Call, spec value.Value) error {
 		if count, whole := n.Integral(); !whole || count < 1 {
 			return fault.New(fault.FailedToParse, "N must be a whole number from 1, found %s", n.Describe())
 		}
-		call.Args[1] = &Constant{n}
+		call.Args[1] = &Constant{Value: n}
 	case !alpha.IsNumber() || value.Compare(alpha, value.OfInt(0)) <= 0 || value.Compare(alpha, value.OfInt(1)) >= 0:
 		return fault.New(fault.FailedToParse, "alpha must be between 0 and 1, found %s", alpha.Describe())
 	default:
-		call.Args[2] = &Constant{alpha}
+		call.Args[2] = &Constant{Value: alpha}
 	}
 	call.Args[0], err = p.expression(args[0])
 	return err
@@ -143,7 +143,7 @@ func shiftSyntax(p *parser, call *Call, spec value.Value) error {
 		return fault.New(fault.FailedToParse, "by must be a whole number, found %s", by.Describe())
 	}
 	if call.Args[2] == nil {
-		call.Args[2] = &Constant{value.OfNull()}
+		call.Args[2] = &Constant{Value: value.OfNull()}
 	}
 	if _, constant := ConstantOf(call.Args[2]); !constant {
 		return fault.New(fault.FailedToParse, "the default must be a constant")
@@ -167,7 +167,7 @@ func minMaxScalerSyntax(p *parser, call *Call, spec value.Value) (err error) {
 		return err
 	}
 	if call.Args[1] == nil && call.Args[2] == nil {
-		call.Args[1], call.Args[2] = &Constant{value.OfInt(0)}, &Constant{value.OfInt(1)}
+		call.Args[1], call.Args[2] = &Constant{Value: value.OfInt(0)}, &Constant{Value: value.OfInt(1)}
 	}
 	low, _ := ConstantOf(call.Args[1])
 	high, _ := ConstantOf(call.Args[2])

@@ -37,7 +37,9 @@ func (p *parser) parameter(dotted string) (Expr, error) {
 	p.parameterNames[name] = true
 	switch v := values.Get(name); {
 	case !v.IsMissing():
-		return p.folded(&Path{Variable: fixedVariable(parametersVariable, v), Fields: path[2:]})
+		variable := fixedVariable(parametersVariable, v)
+		variable.input = p.parameterInput(name)
+		return p.read(&Path{Variable: variable, Fields: path[2:]})
 	case p.CheckOnly:
 		return &Path{Variable: &Variable{Name: parametersVariable}, Fields: path[1:]}, nil
 	}

@@ -48,6 +48,9 @@ type Options struct {
 	// Resolve returns the aggregate of a name, or nil for a collection. It may be nil.
 	Resolve func(name string) (*Definition, error)
 
+	// Inputs, unless it is nil, is told how Let and Parameters are used.
+	Inputs *InputUses
+
 	// CheckOnly lets parameters be without a value, and so gives stages that must not run.
 	CheckOnly bool
 }

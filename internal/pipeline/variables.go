@@ -12,6 +12,8 @@ import (
 type Variable struct {
 	Name  string
 	Fixed *Constant // its value, if that is known before the pipeline runs
+
+	input *Input // if it is the caller's, and uses are recorded
 }
 
 func variableOperators() []Operator {
@@ -23,7 +25,7 @@ func variableOperators() []Operator {
 }
 
 func literalSyntax(_ *parser, call *Call, spec value.Value) error {
-	call.Args = []Expr{&Constant{spec}}
+	call.Args = []Expr{&Constant{Value: spec}}
 	return nil
 }
 
@@ -74,12 +76,14 @@ const (
 // serverVariables get their values from the server, and only after the caller's have theirs.
 var serverVariables = []string{"NOW", "CLUSTER_TIME", "USER_ROLES"}
 
-func fixedVariable(name string, v value.Value) *Variable { return &Variable{name, &Constant{v}} }
+func fixedVariable(name string, v value.Value) *Variable {
+	return &Variable{Name: name, Fixed: &Constant{Value: v}}
+}
 
 // declareLet defines the system variables and the caller's.
 func (p *parser) declareLet() error {
 	p.scope = []*Variable{fixedVariable("REMOVE", value.Value{})}
-	for _, field := range p.Let {
+	for position, field := range p.Let {
 		if slices.Contains(serverVariables, field.Name) {
 			return fault.New(codeLetSetsSystemVariable, "the system variable $$%s cannot be set", field.Name)
 		}
@@ -101,7 +105,14 @@ func (p *parser) declareLet() error {
 		if err != nil {
 			return err
 		}
-		p.scope = append(p.scope, fixedVariable(field.Name, v))
+		if !isFixed(e, nil) {
+			p.noteVolatile()
+		}
+		variable := fixedVariable(field.Name, v)
+		if _, plain := LiteralOf(field.Value); plain {
+			variable.input = p.input(position)
+		}
+		p.scope = append(p.scope, variable)
 	}
 	p.scope = append(p.scope,
 		fixedVariable("NOW", value.OfDate(p.Now.UnixMilli())),

@@ -27,7 +27,10 @@ func Lend(link Link) *Lent { return &Lent{link: link, open: map[*lentRows]struct
 // Begin starts a transaction. Within the owner's, a write takes a savepoint and a read needs nothing.
 func (c *Lent) Begin(ctx context.Context, write bool) error {
 	// database/sql cannot tell whether a transaction is open, but BEGIN can.
-	err := c.Exec(ctx, "BEGIN")
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	err := c.Exec(context.WithoutCancel(ctx), "BEGIN") // which never waits
 	c.nested = err != nil && strings.Contains(err.Error(), "within a transaction")
 	commit, undo := []string{"COMMIT"}, []string{"ROLLBACK"}
 	switch {

@@ -81,7 +81,7 @@ func (c *catalog) aggregate(ctx context.Context, name string) (definition value.
 	if !c.exists {
 		return nil, nil
 	}
-	err = sqlite.Each(ctx, c.conn, `SELECT definition FROM _agg2sql_aggregates WHERE name = ?`, texts(name), func(rows sqlite.Rows) (err error) {
+	err = sqlite.Each(brief(ctx), c.conn, `SELECT definition FROM _agg2sql_aggregates WHERE name = ?`, texts(name), func(rows sqlite.Rows) (err error) {
 		if definition, err = value.DecodeDocument(value.Document{}, []byte(rows.Cell(0).Text())); err != nil {
 			return fmt.Errorf("the definition of the aggregate %q is damaged: %w", name, err)
 		}

@@ -33,8 +33,9 @@ type catalog struct {
 	conn          sqlite.Conn
 	known         *descriptions
 	exists        bool
-	schemaVersion int64 // when the transaction began
-	writing       bool  // so that the schema may have changed since
+	schemaVersion int64      // when the transaction began
+	writing       bool       // so that the schema may have changed since
+	unchanged     *unchanged // nil unless the transaction only reads
 }
 
 // begin starts a transaction, and reads at once, which fixes what it sees.
@@ -52,6 +53,7 @@ func (s *Store) begin(ctx context.Context, c *connection, statement string) (_ c
 	if err != nil {
 		return catalog{}, err
 	}
+	ctx = brief(ctx)
 	if schemaVersion != c.catalogChecked {
 		found, err := scalar(ctx, c, `SELECT 1 FROM sqlite_schema WHERE name = '_agg2sql_format'`)
 		if err != nil {
@@ -59,10 +61,25 @@ func (s *Store) begin(ctx context.Context, c *connection, statement string) (_ c
 		}
 		c.hasCatalog, c.catalogChecked = !found.IsMissing(), schemaVersion
 	}
-	if c.hasCatalog {
-		err = checkFormat(ctx, c, s.path)
+	var learned *unchanged
+	if statement == "BEGIN" {
+		learned = c.sinceLastCommit()
 	}
-	return catalog{conn: c, known: known, exists: c.hasCatalog, schemaVersion: schemaVersion}, err
+	if c.hasCatalog && (learned == nil || !learned.formatChecked) {
+		if err = checkFormat(ctx, c, s.path); learned != nil {
+			learned.formatChecked = err == nil
+		}
+	}
+	return catalog{conn: c, known: known, exists: c.hasCatalog, schemaVersion: schemaVersion, unchanged: learned}, err
+}
+
+// brief is for a lookup within a transaction, which cannot wait. A driver starts a goroutine
+// for every statement that can be cancelled.
+func brief(ctx context.Context) context.Context {
+	if ctx.Err() != nil {
+		return ctx
+	}
+	return context.WithoutCancel(ctx)
 }
 
 // create makes the catalog's tables, if the file has none yet.
@@ -176,7 +193,7 @@ type stamp struct {
 }
 
 func (c *catalog) readStamp(ctx context.Context, collection string) (stamp, error) {
-	rows, err := c.conn.Query(ctx, `SELECT stamp, foreign_writes FROM _agg2sql_stamps WHERE collection = ?`, value.OfString(collection))
+	rows, err := c.conn.Query(brief(ctx), `SELECT stamp, foreign_writes FROM _agg2sql_stamps WHERE collection = ?`, value.OfString(collection))
 	if err != nil {
 		return stamp{}, err
 	}

@@ -41,6 +41,7 @@ type connection struct {
 
 	hasCatalog     bool
 	catalogChecked int64 // the schema version at which hasCatalog was true of the file
+	unchanged      *unchanged
 }
 
 func (s *Store) connect(ctx context.Context, create bool) (*connection, error) {
