@@ -103,6 +103,7 @@ func (j *job) explainSQL(ctx context.Context, snapshot *storage.Snapshot, e *Exp
 	if err := prepare(ctx, snapshot, text, args); err != nil {
 		return 0, err
 	}
+	e.Hints = query.Hints()
 	for _, arg := range args {
 		e.Args = append(e.Args, string(format.AppendRelaxed(nil, arg)))
 	}

@@ -19,6 +19,7 @@ type builder struct {
 	tables   func(collection string) (*table.Table, error)
 	read     []*table.Table
 	raised   []fault.Error // that the SQL may raise
+	hints    []string      // advice for people
 	declined error         // why there is no exact SQL
 	failed   error         // of reading a table's description
 	copies   int           // of the first query, once the database has expanded the CTEs

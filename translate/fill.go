@@ -10,7 +10,10 @@ import (
 	"github.com/agg2sql/agg2sql/sqlgen"
 )
 
-const codeRepeatedSortValue = 6050106
+const (
+	codeRepeatedSortValue = 6050106
+	repeatedSortValue     = "a sortBy value is repeated within a partition"
+)
 
 func (o *windowOutput) isLinear() bool { return o.Call.Op.Name == "$linearFill" }
 func (o *windowOutput) isFill() bool   { return o.isLinear() || o.Call.Op.Name == "$locf" }
@@ -71,12 +74,17 @@ func (o *windowOutput) hasRun() bool { return o.run != nil }
 
 func (w *windowing) checkSortValues(output *windowOutput, previous *expr) {
 	defer w.computing(output.Path.String(), output.Call.Op)()
+	w.failIf(sqlgen.Infix(w.checkSortKinds().sql, "=", previous), codeRepeatedSortValue, repeatedSortValue)
+}
+
+// checkSortKinds returns the sort value of a linear fill.
+func (w *windowing) checkSortKinds() term {
 	x := w.plain(w.solid(w.sortValue))
 	if !x.Kinds.Within(numbers|gaps) && !x.Kinds.Within(dates|gaps) {
 		w.declineType(x, "SQL interpolates only along numbers or along dates")
 	}
 	w.failIf(w.is(x, gaps), fault.TypeMismatch, "the sortBy field must be a number or a date")
-	w.failIf(sqlgen.Infix(x.sql, "=", previous), codeRepeatedSortValue, "a sortBy value is repeated within a partition")
+	return x
 }
 
 // interpolated joins each gap to the segment between the values on either side of it.
@@ -107,14 +115,21 @@ func (w *windowing) interpolated(output *windowOutput, runs *carrier, query *sql
 	partition := segments.columns("part", window.PartitionBy)
 	run := segments.column(output.run.ColumnName(), at(output.run))
 	x0, y0 := segments.column("x0", before(x.sql)), segments.column("y0", before(y.sql))
-	rise := w.Call(sqlfn.ToReal, sqlgen.Infix(at(y.sql), "-", before(y.sql)))
-	slope := segments.column("slope", sqlgen.Infix(rise, "/", sqlgen.Infix(at(x.sql), "-", before(x.sql))))
+	slope := segments.column("slope", w.slope([...]*expr{before(x.sql), at(x.sql)}, [...]*expr{before(y.sql), at(y.sql)}))
 
 	query.Joins = append(query.Joins, sqlgen.Join{Operator: "LEFT JOIN", Source: segments.source, On: sqlgen.And(
 		sqlgen.IsNull(y.sql), w.same(partition, w.partition), sqlgen.Infix(run, "=", sqlgen.Infix(output.run, "+", w.integer(1))),
 	)})
-	line := sqlgen.Infix(y0, "+", sqlgen.Infix(sqlgen.Infix(x.sql, "-", x0), "*", slope))
-	return w.firstValue(y, of(filled, line))
+	return w.firstValue(y, of(filled, pointOn(x0, y0, slope, x.sql)))
+}
+
+func (b *builder) slope(xs, ys [2]*expr) *expr {
+	return sqlgen.Infix(b.Call(sqlfn.ToReal, sqlgen.Infix(ys[1], "-", ys[0])), "/", sqlgen.Infix(xs[1], "-", xs[0]))
+}
+
+// pointOn computes in MongoDB's order, which decides the last bit.
+func pointOn(x0, y0, slope, x *expr) *expr {
+	return sqlgen.Infix(y0, "+", sqlgen.Infix(sqlgen.Infix(x, "-", x0), "*", slope))
 }
 
 // interpolatedType declines where some step could give NaN, which SQL turns into NULL.

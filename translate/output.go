@@ -21,6 +21,9 @@ const noColumn = -1
 
 func (b *builder) output(s scope, needed pipeline.Fields) (*sqlgen.Select, *recordReading) {
 	o := output{b, s.selection()}
+	if s.inside != nil {
+		o.query, s = &sqlgen.Select{From: s.query.From, Joins: s.query.Joins, Where: s.query.Where}, *s.inside
+	}
 	o.query.OrderBy = s.order
 	return o.query, o.record("", s.doc, needed)
 }

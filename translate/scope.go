@@ -18,6 +18,10 @@ type scope struct {
 	doc   *record
 	order []sqlgen.Order // no two rows tie on it
 
+	// inside is the same scope as query itself sees it, where a final ORDER BY does better
+	// within that query: only there can it share the sort of a window.
+	inside *scope
+
 	empty    bool             // it has no rows, whatever the data
 	filtered bool             // the database may run a later condition on rows that are to be dropped
 	checked  []*sqlgen.Select // queries whose checks it may skip for rows that a later stage drops
@@ -181,7 +185,7 @@ func (c *carrier) order(keys []sqlgen.Order) []sqlgen.Order {
 // scope returns s, whose expressions are over the query's input, as the next query sees it.
 func (c *carrier) scope(s scope) scope {
 	s.from, s.query, s.table, s.doc = c.source, c.query, nil, c.record("", s.doc)
-	s.order = c.order(s.order)
+	s.order, s.inside = c.order(s.order), nil
 	return s
 }
 

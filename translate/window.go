@@ -19,6 +19,7 @@ type windowing struct {
 	within    []sqlgen.Order // the same, with ties broken
 	sortValue term           // of the only sort key
 	outputs   []*windowOutput
+	rowID     *expr // set where the result is joined back to its table
 }
 
 // windowOutput is one field of a window stage, and what its function keeps between queries.
@@ -36,7 +37,7 @@ func (o *windowOutput) then(passes ...func()) { o.passes = append(o.passes, pass
 
 func (o *windowOutput) isUnfinished() bool { return len(o.passes) > 0 }
 
-func (b *builder) window(in scope, step *pipeline.Window) scope {
+func (b *builder) windowing(in scope, step *pipeline.Window) *windowing {
 	w := &windowing{builder: b, step: step, scope: in, sortValue: missing()}
 	if step.PartitionBy != nil {
 		w.partition = b.sortKeys(b.partitionKey(step.PartitionBy))
@@ -50,6 +51,14 @@ func (b *builder) window(in scope, step *pipeline.Window) scope {
 		w.outputs = append(w.outputs, &windowOutput{WindowOutput: output, result: missing()})
 	}
 	w.eachOutput(w.plan)
+	return w
+}
+
+func (b *builder) window(in scope, step *pipeline.Window) scope {
+	w := b.windowing(in, step)
+	if s := w.seeker(); s != nil {
+		return s.fillAlongIndex()
+	}
 	for w.pass(); slices.ContainsFunc(w.outputs, (*windowOutput).isUnfinished); w.pass() {
 		w.advanceChecked("pass", w.selection())
 	}
@@ -62,9 +71,20 @@ func (b *builder) window(in scope, step *pipeline.Window) scope {
 		w.advanceChecked("values", query)
 		query = w.selection()
 	}
-	w.eachOutput(func(o *windowOutput) { w.scope.doc = b.withPath(w.scope.doc, o.Path, o.result) })
+	return w.finish(query)
+}
+
+// finish ends the stage with the query that gives the outputs.
+func (w *windowing) finish(query *sqlgen.Select) scope {
+	w.eachOutput(func(o *windowOutput) { w.scope.doc = w.withPath(w.scope.doc, o.Path, o.result) })
 	w.order = thenBy(ascending(w.partition...), w.within)
-	return b.emit(query, w.scope)
+	out, inside := w.emit(query, w.scope), w.scope
+	if i := slices.IndexFunc(w.outputs, (*windowOutput).hasRun); i >= 0 && len(query.Joins) == 0 {
+		// Runs follow the same order, and with them it is that of the window.
+		inside.order = thenBy(ascending(w.partition...), ascending(w.outputs[i].run), w.within)
+	}
+	out.inside = &inside
+	return out
 }
 
 func (w *windowing) eachOutput(visit func(*windowOutput)) {
@@ -102,7 +122,7 @@ func (w *windowing) advanceChecked(suffix string, query *sqlgen.Select) {
 // advance moves on to read the query that c names.
 func (w *windowing) advance(c *carrier) {
 	w.scope = c.scope(w.scope)
-	w.partition = c.columns("part", w.partition)
+	w.partition, w.rowID = c.columns("part", w.partition), c.column("row_id", w.rowID)
 	w.sortBy, w.within, w.sortValue = c.order(w.sortBy), c.order(w.within), c.term("sort_value", w.sortValue)
 	for _, o := range w.outputs {
 		name := o.Path.String()

@@ -88,6 +88,11 @@ func collectionOf(t *rapid.T, data string) (_ *runtime.Collection, closeDB func(
 	if _, err := db.Collection("c").InsertMany(t.Context(), value.StreamOf(docs)); err != nil {
 		t.Fatal(err)
 	}
+	if keys := pick(t, []string{"", "{g: 1, t: 1}", "{k: 1, t: 1}", "{k: 1}", "{t: 1}"}); keys != "" {
+		if _, err := db.Collection("c").Indexes().CreateOne(t.Context(), runtime.IndexModel{Keys: keys}); err != nil {
+			t.Fatal(err)
+		}
+	}
 	return db.Collection("c"), func() { _ = db.Close() }
 }
 

@@ -1,0 +1,45 @@
+package spill_test
+
+import (
+	"bytes"
+	"context"
+	"fmt"
+	"testing"
+
+	"github.com/agg2sql/agg2sql/internal/spill"
+	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/agg2sql/agg2sql/internal/value/arbitrary"
+	"pgregory.net/rapid"
+)
+
+func TestAnyDocumentComesBack(t *testing.T) {
+	var codec spill.Codec
+	var many value.Document
+	for i := range 5000 {
+		many = many.Append(fmt.Sprint("name", i), value.OfInteger(int64(i)))
+	}
+	roundTrip := func(t rapid.TB, doc value.Document) {
+		if got := codec.DocumentInto(nil, codec.AppendDocument(nil, doc)); !bytes.Equal(got.AppendBSON(nil), doc.AppendBSON(nil)) {
+			t.Fatalf("%s came back as %s", value.OfDocument(doc), value.OfDocument(got))
+		}
+	}
+	rapid.Check(t, func(t *rapid.T) { roundTrip(t, arbitrary.Document().Draw(t, "doc")) })
+	roundTrip(t, many)
+}
+
+func TestAFileEndsWithItsContext(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	file, err := spill.Create(ctx)
+	if err != nil {
+		t.Fatal(err)
+	}
+	number, err := file.Append([]byte("a\x00b"))
+	if got, readErr := file.Block(number); err != nil || readErr != nil || string(got) != "a\x00b" {
+		t.Fatalf("got %q, %v, %v", got, err, readErr)
+	}
+	cancel()
+	if _, err := file.Block(number); err == nil {
+		t.Error("the file outlived its context")
+	}
+}
