@@ -35,7 +35,8 @@ func (w *windowing) seeker() *seeker {
 	for _, key := range append(slices.Clone(w.partition), w.sortBy[0].Expr) {
 		s.keys = append(s.keys, key.ColumnName())
 	}
-	if slices.Contains(s.keys, "") || w.sortValue.sql.ColumnName() != s.keys[len(s.keys)-1] {
+	// The index that keeps _id unique has a second key, which spoils its order.
+	if slices.Contains(s.keys, "") || slices.Equal(s.keys, []string{"_id"}) || w.sortValue.sql.ColumnName() != s.keys[len(s.keys)-1] {
 		return nil
 	}
 	if !slices.ContainsFunc(w.table.Indexes, s.isServedBy) {
