@@ -41,6 +41,7 @@ func newDriverRows(ctx context.Context, cursor *Cursor, query *translate.Query) 
 	}
 	if query != nil {
 		if fields, known := query.Fields(); known {
+			r.names, r.kinds = make([]string, 0, len(fields)), make([]value.Kinds, 0, len(fields))
 			for _, field := range fields {
 				r.widen(field.Name, field.Type.Kinds)
 			}

@@ -122,3 +122,32 @@ func TestRepeatedPipelineFromManyGoroutines(t *testing.T) {
 	insert(t, c, documentsOf(t, `[{_id: 41, other: true}]`))
 	group.Wait()
 }
+
+func TestRepeatedPipelineInTheDriverFollowsTheData(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "a.db")
+	c := insert(t, open(t, path).Collection("c"), documentsOf(t, `[{_id: 1, v: 7}, {_id: 2, v: 8}]`))
+	pool, err := sql.Open("agg2sql", path)
+	check(t, err)
+	defer func() { check(t, pool.Close()) }()
+	pool.SetMaxOpenConns(1)
+	expect := func(want int) {
+		t.Helper()
+		for range 2 {
+			var n int
+			const count = `db.c.aggregate([{$match: {v: {$gte: "$$parameters.x"}}}, {$count: "n"}])`
+			check(t, pool.QueryRowContext(t.Context(), count, sql.Named("x", 7)).Scan(&n))
+			same(t, want, n)
+		}
+	}
+	execute := func(statement string) {
+		_, err := pool.ExecContext(t.Context(), statement)
+		check(t, err)
+	}
+	expect(2)
+	execute(`UPDATE c SET v = 'text' WHERE _id = 2`)
+	expect(1)
+	insert(t, c, documentsOf(t, `[{_id: 3, v: ISODate("2020-01-01")}]`))
+	expect(1)
+	execute(`db.aggregate([{$documents: [{_id: 4, v: [1]}, {_id: 5, v: [8]}, {_id: 6, v: [2]}]}, {$merge: "c"}])`)
+	expect(2)
+}

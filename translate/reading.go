@@ -58,7 +58,8 @@ type reader struct {
 // SQL raised comes out with MongoDB's code.
 func (q *Query) Documents(rows sqlite.Rows) value.Stream {
 	r := &reader{cells: make([]value.Value, len(q.query.Columns)), assemblers: map[*rowReading]*cell.Assembler{}}
-	var doc value.Document
+	doc := make(value.Document, 0, len(r.cells))
+	r.stored = make([]value.Value, 0, len(r.cells))
 	return func() (_ value.Document, err error) {
 		if !rows.Next() {
 			return nil, q.ending(rows.Err())

@@ -6,12 +6,13 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 const maxDepth = 250
 
 var (
-	nameSyntax = regexp.MustCompile(`^[\pL_][\pL\p{Nd}_]*$`)
+	nameSyntax = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL_][\pL\p{Nd}_]*$`) })
 	callSyntax = regexp.MustCompile(`^\?(R|[-+]?\d|&|P>)`)
 )
 
@@ -89,7 +90,7 @@ func (p *parser) capture() piece {
 
 func (p *parser) namedCapture(name string) piece {
 	switch others := p.names[name]; {
-	case !nameSyntax.MatchString(name) || len(name) > maxNameBytes:
+	case !nameSyntax().MatchString(name) || len(name) > maxNameBytes:
 		p.fail("%q cannot name a group", name)
 	case len(others) > 0 && p.flags&duplicateNames == 0 && !slices.Contains(others, p.groups+1):
 		p.fail("two groups are named %q", name)

@@ -40,14 +40,18 @@ type catalog struct {
 
 // begin starts a transaction, and reads at once, which fixes what it sees.
 func (s *Store) begin(ctx context.Context, c *connection, statement string) (_ catalog, err error) {
-	known := &s.known
-	if c.loan != nil {
-		known, err = s.beginLoan(ctx, c, statement != "BEGIN")
-	} else {
+	known, reads := &s.known, statement == "BEGIN"
+	var learned *unchanged
+	if c.loan == nil {
 		err = c.Exec(ctx, statement)
+	} else if known, err = s.beginLoan(ctx, c, !reads); err == nil {
+		learned, err = s.lender.sinceLastCommit(ctx, c, reads)
 	}
 	if err != nil {
 		return catalog{}, err
+	}
+	if learned != nil && learned.formatChecked {
+		return catalog{conn: c, known: known, exists: true, schemaVersion: learned.schemaVersion, unchanged: learned}, nil
 	}
 	schemaVersion, err := schemaVersionOf(ctx, c)
 	if err != nil {
@@ -61,13 +65,12 @@ func (s *Store) begin(ctx context.Context, c *connection, statement string) (_ c
 		}
 		c.hasCatalog, c.catalogChecked = !found.IsMissing(), schemaVersion
 	}
-	var learned *unchanged
-	if statement == "BEGIN" {
+	if reads && c.loan == nil {
 		learned = c.sinceLastCommit()
 	}
 	if c.hasCatalog && (learned == nil || !learned.formatChecked) {
 		if err = checkFormat(ctx, c, s.path); learned != nil {
-			learned.formatChecked = err == nil
+			learned.formatChecked, learned.schemaVersion = err == nil, schemaVersion
 		}
 	}
 	return catalog{conn: c, known: known, exists: c.hasCatalog, schemaVersion: schemaVersion, unchanged: learned}, err

@@ -9,6 +9,7 @@ import (
 	"maps"
 	"reflect"
 	"sync"
+	"sync/atomic"
 
 	"github.com/agg2sql/agg2sql/internal/sqlite"
 )
@@ -18,6 +19,8 @@ type lender struct {
 	pool   pool
 	link   sqlite.Link
 	yields bool // the owner calls [Store.Yield] before it uses the link
+
+	unchanged atomic.Pointer[unchanged]
 
 	mu       sync.Mutex
 	latest   *connection
@@ -76,7 +79,12 @@ func storeOn(l *lender) *Store {
 }
 
 // Yield makes open snapshots give their connections back.
-func (s *Store) Yield() { s.demand() }
+func (s *Store) Yield() {
+	s.demand()
+	if s.lender != nil {
+		s.lender.unchanged.Store(nil)
+	}
+}
 
 // MustBeBrief reports whether the snapshot has to close before control goes back to the
 // application, whose next statement would otherwise run inside it or wait for it forever.

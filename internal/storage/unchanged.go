@@ -1,6 +1,8 @@
 package storage
 
 import (
+	"context"
+
 	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/internal/table"
 )
@@ -9,8 +11,9 @@ const mostUnchangedNames = 256
 
 // unchanged is what readers on one connection have learned since anyone last committed.
 type unchanged struct {
-	dataVersion   uint32
+	dataVersion   int64
 	formatChecked bool
+	schemaVersion int64 // set with formatChecked
 	tables        map[string]*table.Table
 	notAggregates map[string]bool
 }
@@ -26,8 +29,31 @@ func (c *connection) sinceLastCommit() *unchanged {
 	if !ok {
 		return nil
 	}
-	if u := c.unchanged; u == nil || u.dataVersion != version || len(u.tables)+len(u.notAggregates) > mostUnchangedNames {
-		c.unchanged = &unchanged{dataVersion: version, tables: map[string]*table.Table{}, notAggregates: map[string]bool{}}
-	}
+	c.unchanged = c.unchanged.at(int64(version))
 	return c.unchanged
+}
+
+// at returns u, which may be nil, if it holds at a version, and otherwise starts afresh.
+func (u *unchanged) at(version int64) *unchanged {
+	if u != nil && u.dataVersion == version && len(u.tables)+len(u.notAggregates) <= mostUnchangedNames {
+		return u
+	}
+	return &unchanged{dataVersion: version, tables: map[string]*table.Table{}, notAggregates: map[string]bool{}}
+}
+
+// sinceLastCommit is for a loan that has just begun, and returns nil unless it is a read on
+// a connection whose owner yields. The pragma tells only of commits on other connections,
+// so any other use of this one forgets all.
+func (l *lender) sinceLastCommit(ctx context.Context, c *connection, reads bool) (*unchanged, error) {
+	earlier := l.unchanged.Swap(nil)
+	if !l.yields || !reads || c.loan.Nested() {
+		return nil, nil
+	}
+	version, err := scalar(ctx, c, "PRAGMA data_version")
+	if err != nil {
+		return nil, err
+	}
+	learned := earlier.at(version.Int64())
+	l.unchanged.Store(learned)
+	return learned, nil
 }
