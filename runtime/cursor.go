@@ -35,7 +35,11 @@ type Cursor struct {
 }
 
 func openCursor(ctx context.Context, db *DB, j *job) (*Cursor, error) {
-	c := &Cursor{interrupter: newInterrupter(db.lifetime)}
+	return openCursorUnder(ctx, newInterrupter(db.lifetime), db, j)
+}
+
+func openCursorUnder(ctx context.Context, interrupter *interrupter, db *DB, j *job) (*Cursor, error) {
+	c := &Cursor{interrupter: interrupter}
 	err := c.interrupter.enter(ctx)
 	if err == nil {
 		err = c.start(c.interrupter.run, db, j)

@@ -68,7 +68,7 @@ func (s *pipelineStmt) run(ctx context.Context, args []driver.NamedValue) (*Curs
 			return nil, nil, err
 		}
 	}
-	cursor, err := openCursor(ctx, s.db, j)
+	cursor, err := openCursorUnder(ctx, interrupterOfOne(ctx), s.db, j)
 	return cursor, j, err
 }
 

@@ -1,6 +1,7 @@
 package runtime
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 )
@@ -10,7 +11,7 @@ import (
 type interrupter struct {
 	run    context.Context
 	cancel context.CancelCauseFunc
-	watch  *watch // kept between calls, which usually share their context
+	watch  *watch // kept between calls, which usually share their context; nil if all have run
 }
 
 type watch struct {
@@ -25,8 +26,16 @@ func newInterrupter(lifetime context.Context) *interrupter {
 	return i
 }
 
+// interrupterOfOne is for a run whose calls all have one context, and that nothing else ends.
+func interrupterOfOne(ctx context.Context) *interrupter {
+	return &interrupter{run: ctx, cancel: func(error) {}}
+}
+
 // enter begins a call, and returns an error if it should not go on.
 func (i *interrupter) enter(ctx context.Context) error {
+	if i.watch == nil {
+		return i.run.Err()
+	}
 	if ctx.Done() != i.watch.done {
 		i.watch.stop()
 		w := &watch{done: ctx.Done()}
@@ -46,6 +55,12 @@ func (i *interrupter) enter(ctx context.Context) error {
 
 // leave ends a call. If it failed because the run was interrupted, the result says by what.
 func (i *interrupter) leave(err error) error {
+	if i.watch == nil {
+		if err == nil {
+			return nil
+		}
+		return cmp.Or(i.run.Err(), err)
+	}
 	i.watch.inCall.Store(false)
 	if err != nil && i.run.Err() != nil {
 		return context.Cause(i.run)
@@ -54,6 +69,8 @@ func (i *interrupter) leave(err error) error {
 }
 
 func (i *interrupter) close() {
-	i.watch.stop()
+	if i.watch != nil {
+		i.watch.stop()
+	}
 	i.cancel(nil)
 }

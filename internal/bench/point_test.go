@@ -1,6 +1,7 @@
 package bench
 
 import (
+	"context"
 	"database/sql"
 	"path/filepath"
 	"testing"
@@ -10,7 +11,13 @@ import (
 )
 
 // BenchmarkPointQuery finds one document by its _id, which differs each time.
+// database/sql has more to do for a context that can end, so both kinds are measured.
 func BenchmarkPointQuery(b *testing.B) {
+	b.Run("cancellable", func(b *testing.B) { pointQueries(b.Context(), b) })
+	b.Run("background", func(b *testing.B) { pointQueries(context.Background(), b) })
+}
+
+func pointQueries(ctx context.Context, b *testing.B) {
 	const (
 		byParameter = `[{$match: {_id: "$$parameters.id"}}]`
 		byVariable  = `[{$match: {$expr: {$eq: ["$_id", "$$id"]}}}]`
@@ -39,14 +46,20 @@ func BenchmarkPointQuery(b *testing.B) {
 		must(b, err)
 		defer func() { must(b, statement.Close()) }()
 		each(name, func(b *testing.B, id int) {
-			rows, err := statement.QueryContext(b.Context(), argument(id))
+			rows, err := statement.QueryContext(ctx, argument(id))
 			drainRows(b, rows, err)
 		})
 	}
 	aggregated := func(name, pipeline string, option func(any) runtime.Option) {
 		each(name, func(b *testing.B, id int) {
-			cursor, err := c.Aggregate(b.Context(), pipeline, option(bson.D{{Key: "id", Value: id}}))
-			drainCursor(b, cursor, err)
+			cursor, err := c.Aggregate(ctx, pipeline, option(bson.D{{Key: "id", Value: id}}))
+			var doc bson.Raw
+			for err == nil && cursor.Next(ctx) {
+				err = cursor.Decode(&doc)
+			}
+			if err != nil || cursor.Err() != nil || doc == nil {
+				b.Fatal("no result:", err, cursor)
+			}
 		})
 	}
 	prepared("hand", loadRows(b, all), `SELECT * FROM samples WHERE _id = ?`, func(id int) any { return id })

@@ -79,7 +79,7 @@ func (s *Store) begin(ctx context.Context, c *connection, statement string) (_ c
 // brief is for a lookup within a transaction, which cannot wait. A driver starts a goroutine
 // for every statement that can be cancelled.
 func brief(ctx context.Context) context.Context {
-	if ctx.Err() != nil {
+	if ctx.Done() == nil || ctx.Err() != nil {
 		return ctx
 	}
 	return context.WithoutCancel(ctx)
