@@ -19,7 +19,7 @@ var pipelineStart = regexp.MustCompile(`^(?:\s|//.*\n|/\*(?:[^*]|\*+[^*/])*\*+/)
 
 func isPipeline(query string) bool { return pipelineStart.MatchString(query) }
 
-// pipelineStmt is a prepared pipeline. Each run plans it for the data as they then are.
+// pipelineStmt is a prepared pipeline. Each run checks its plan against the data as they then are.
 type pipelineStmt struct {
 	db       *DB
 	pipeline Pipeline
