@@ -129,7 +129,7 @@ func object(members []pipeline.Member, values []evaluator) evaluator {
 				return v, err
 			}
 			if !v.IsMissing() {
-				fields = append(fields, value.Field{Name: member.Name, Value: v})
+				fields = fields.Append(member.Name, v)
 			}
 		}
 		return value.OfDocument(fields), nil

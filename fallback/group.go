@@ -19,7 +19,8 @@ func (c *compiler) group(step *pipeline.Group) (transform, error) {
 		table := &groupTable{fields: fields}
 		// Once the table is full, the documents of any other key are sorted by it instead.
 		const keySize, fieldSize = 160, 96
-		room, others := int(c.budget)/(keySize+fieldSize*len(fields)), &sorter{compiler: c, order: ordering{{}}}
+		share := c.budget / 2
+		room, others := int(share)/(keySize+fieldSize*len(fields)), &sorter{compiler: c, order: ordering{{}}, reserved: share}
 		err := input.Each(func(doc value.Document) error {
 			v, err := key(doc)
 			if err != nil {

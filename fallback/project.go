@@ -90,7 +90,7 @@ func (p *projection) kept(out, input value.Document) value.Document {
 				continue
 			}
 		}
-		out = append(out, field)
+		out = out.Append(field.Name, field.Value)
 	}
 	return out
 }

@@ -16,7 +16,8 @@ import (
 // usually a partition, with few values and with documents that arrive nearly in order.
 type sorter struct {
 	*compiler
-	order ordering
+	order    ordering
+	reserved int64 // of the budget, for the rest of its stage
 
 	codec   spill.Codec
 	packed  []byte   // the document being added
@@ -71,7 +72,7 @@ func (s *sorter) add(keys []value.Value, doc value.Document) error {
 		s.buckets, s.size = append(s.buckets, nil), s.size+bucketSize
 	}
 	s.buckets[bucket] = append(s.buckets[bucket], e)
-	if s.size += int64(len(stored)) + entrySize; s.size > s.budget {
+	if s.size += int64(len(stored)) + entrySize; s.size > s.budget-s.reserved {
 		return s.writeRun()
 	}
 	return nil

@@ -61,31 +61,47 @@ func appendNumberKey(key []byte, v Value) []byte {
 // Set holds distinct values in the order in which they were first added.
 // The zero Set is empty.
 type Set struct {
-	positions map[string]int
+	positions map[string]int // by key
+	texts     map[string]int // strings and symbols, which are their own keys
 	items     []Value
 	key       []byte
 }
+
+const strung Kinds = 1<<String | 1<<Symbol
 
 // Add returns v's position in the set, and whether v is new.
 func (s *Set) Add(v Value) (position int, added bool) {
 	if position = s.Index(v); position >= 0 {
 		return position, false
 	}
-	if s.positions == nil {
-		s.positions = map[string]int{}
+	switch {
+	case v.Is(strung) && s.texts == nil:
+		s.texts = map[string]int{v.Text(): len(s.items)}
+	case v.Is(strung):
+		s.texts[v.Text()] = len(s.items)
+	case s.positions == nil:
+		s.positions = map[string]int{string(s.key): len(s.items)}
+	default:
+		s.positions[string(s.key)] = len(s.items)
 	}
-	s.positions[string(s.key)] = len(s.items)
 	s.items = append(s.items, v)
 	return len(s.items) - 1, true
 }
 
 // Index returns the position of the value equal to v, or -1.
 func (s *Set) Index(v Value) int {
-	s.key = AppendKey(s.key[:0], v)
-	if position, ok := s.positions[string(s.key)]; ok {
-		return position
+	var position int
+	var found bool
+	if v.Is(strung) {
+		position, found = s.texts[v.Text()]
+	} else {
+		s.key = AppendKey(s.key[:0], v)
+		position, found = s.positions[string(s.key)]
 	}
-	return -1
+	if !found {
+		return -1
+	}
+	return position
 }
 
 // Has reports whether the set holds a value equal to v.
