@@ -23,12 +23,16 @@ type sorter struct {
 	packed  []byte   // the document being added
 	chunks  [][]byte // each record is its length, its keys and its document
 	firsts  value.Set
-	buckets [][]entry
+	buckets []bucket
 	size    int64
-	touched byte
 
 	file *spill.File
 	runs []*run
+}
+
+type bucket struct {
+	entries []entry
+	chunk   int // the one being filled
 }
 
 // entry stands for a record while it is sorted.
@@ -40,8 +44,8 @@ type entry struct {
 const (
 	largestChunk = 1 << 18
 	entrySize    = 48 // with its share of a slice's spare room
+	chunkSize    = 40
 	bucketSize   = 160
-	cacheLine    = 64
 )
 
 // bucketed returns how many of the keys the buckets stand for.
@@ -58,35 +62,37 @@ func (s *sorter) add(keys []value.Value, doc value.Document) error {
 		s.packed = s.codec.Append(s.packed, key)
 	}
 	s.packed = s.codec.AppendDocument(s.packed, doc)
-	e, stored := s.store(s.packed)
+	number := 0
+	if s.bucketed() > 0 {
+		number = s.firsts.Index(keys[0])
+	}
+	if number < 0 || len(s.buckets) == 0 {
+		number, s.buckets, s.size = len(s.buckets), append(s.buckets, bucket{}), s.size+bucketSize
+	}
+	b := &s.buckets[number]
+	e, stored := s.store(b, s.packed)
 	// Keys are read back so that they keep only the chunk alive, and nothing of the input.
 	e.key, _ = s.codec.Value(stored[keyAt:])
-	bucket := 0
-	if s.bucketed() > 0 {
-		if bucket = s.firsts.Index(keys[0]); bucket < 0 {
-			first, _ := s.codec.Value(stored)
-			bucket, _ = s.firsts.Add(first)
-		}
+	if b.entries = append(b.entries, e); s.bucketed() > 0 && len(b.entries) == 1 {
+		first, _ := s.codec.Value(stored)
+		s.firsts.Add(first)
 	}
-	if bucket == len(s.buckets) {
-		s.buckets, s.size = append(s.buckets, nil), s.size+bucketSize
-	}
-	s.buckets[bucket] = append(s.buckets[bucket], e)
-	if s.size += int64(len(stored)) + entrySize; s.size > s.budget-s.reserved {
+	if s.size += entrySize; s.size > s.budget-s.reserved {
 		return s.writeRun()
 	}
 	return nil
 }
 
-func (s *sorter) store(record []byte) (e entry, stored []byte) {
-	last, needed := len(s.chunks)-1, len(record)+spill.RecordOverhead
-	if last < 0 || cap(s.chunks[last])-len(s.chunks[last]) < needed {
-		size := largestChunk >> max(8-len(s.chunks), 0) // small at first, for a small input
-		s.chunks, last = append(s.chunks, make([]byte, 0, max(size, needed))), last+1
+// store keeps a bucket's records together, so that they are later read from nearby memory.
+func (s *sorter) store(b *bucket, record []byte) (e entry, stored []byte) {
+	if needed := len(record) + spill.RecordOverhead; len(b.entries) == 0 || cap(s.chunks[b.chunk])-len(s.chunks[b.chunk]) < needed {
+		size := max(min(len(b.entries)*needed/4, largestChunk), needed) // a quarter more each time
+		b.chunk, s.chunks, s.size = len(s.chunks), append(s.chunks, make([]byte, 0, size)), s.size+int64(size)+chunkSize
 	}
-	chunk := s.chunks[last]
-	s.chunks[last] = spill.AppendRecord(chunk, record)
-	return entry{chunk: uint32(last), offset: uint32(len(chunk))}, s.chunks[last][len(s.chunks[last])-len(record):]
+	before := s.chunks[b.chunk]
+	after := spill.AppendRecord(before, record)
+	s.chunks[b.chunk] = after
+	return entry{chunk: uint32(b.chunk), offset: uint32(len(before))}, after[len(after)-len(record):]
 }
 
 func (s *sorter) record(e entry) []byte {
@@ -124,15 +130,10 @@ func (s *sorter) inMemory() (next func() ([]byte, error), err error) {
 			if len(positions) == 0 {
 				return nil, io.EOF
 			}
-			entries, positions = s.buckets[positions[0]], positions[1:]
+			entries, positions = s.buckets[positions[0]].entries, positions[1:]
 			if err := sortUnlessCancelled(s.compiler, entries, s.compare); err != nil {
 				return nil, err
 			}
-		}
-		// A bucket's records lie far apart. Touching one early lets the wait for memory overlap.
-		if ahead := entries[min(4, len(entries)-1)]; len(entries) > 1 {
-			bytes := s.chunks[ahead.chunk]
-			s.touched += bytes[ahead.offset] + bytes[min(int(ahead.offset)+cacheLine, len(bytes)-1)]
 		}
 		e := entries[0]
 		entries = entries[1:]

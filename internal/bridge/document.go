@@ -32,7 +32,10 @@ func Document(into value.Document, x any) (value.Document, error) {
 }
 
 // Decoder stores documents in Go values. What it stores shares nothing with a later result.
-type Decoder struct{ scratch []byte }
+type Decoder struct {
+	free                []byte // empty, with room for the next results
+	blockSize, lastSize int
+}
 
 // Decode stores doc in what target points to, as [bson.Unmarshal] does.
 func (d *Decoder) Decode(doc value.Document, target any) error {
@@ -55,10 +58,17 @@ func (d *Decoder) Decode(doc value.Document, target any) error {
 	return bson.Unmarshal(d.Raw(doc), target)
 }
 
-// Raw returns the BSON encoding of doc, in one allocation.
+// Raw returns the BSON encoding of doc. Small ones share an allocation of a few kilobytes,
+// which is never written again.
 func (d *Decoder) Raw(doc value.Document) bson.Raw {
-	d.scratch = doc.AppendBSON(d.scratch[:0])
-	return append(make(bson.Raw, 0, len(d.scratch)), d.scratch...)
+	const largestBlock = 8 << 10
+	if cap(d.free) < 2*d.lastSize {
+		d.blockSize = min(2*d.blockSize+2*d.lastSize, largestBlock)
+		d.free = make([]byte, 0, max(d.blockSize, d.lastSize))
+	}
+	raw := doc.AppendBSON(d.free)
+	d.free, d.lastSize = raw[len(raw):], len(raw)
+	return raw[:len(raw):len(raw)]
 }
 
 func ordered(doc value.Document) (fields bson.D, err error) {

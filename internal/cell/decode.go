@@ -10,8 +10,9 @@ import (
 
 // Decoder turns cells into values. The zero Decoder is ready. It is not safe for concurrent use.
 type Decoder struct {
-	texts  texts
-	parser parser
+	texts      texts
+	parser     parser
+	containers containers
 }
 
 // Decode is the inverse of [Encode]. The native value may be borrowed; the result owns its memory.
@@ -73,7 +74,7 @@ func (d *Decoder) decodeText(tag Tag, native value.Value) (value.Value, error) {
 	case String:
 		return value.OfString(d.texts.shared(text)), nil
 	case Object, Array:
-		return d.parser.parse(d.texts.copyOf(text))
+		return d.decodeContainer(text)
 	case Binary:
 		return value.OfBinary(0, viewBytes(text)), nil
 	case ObjectID:

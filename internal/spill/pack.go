@@ -15,6 +15,7 @@ type Codec struct {
 	numbers   map[string]int
 	following []int // for each name, the one that came after it last time
 	previous  int
+	shared    sharing
 
 	fields []value.Field // not yet handed out
 	items  []value.Value
@@ -25,6 +26,11 @@ const mostNames = 1 << 12
 
 // Append packs a value.
 func (c *Codec) Append(out []byte, v value.Value) []byte {
+	if v.Kind() == value.Object || v.Kind() == value.Array {
+		if number := c.shared.number(v); number > 0 {
+			return binary.AppendUvarint(append(out, sharedKind), uint64(number-1))
+		}
+	}
 	out = append(out, byte(v.Kind()))
 	switch v.Kind() {
 	case value.Missing, value.Null:

@@ -25,6 +25,11 @@ func TestAnyDocumentComesBack(t *testing.T) {
 	}
 	rapid.Check(t, func(t *rapid.T) { roundTrip(t, arbitrary.Document().Draw(t, "doc")) })
 	roundTrip(t, many)
+	// Parts of one array have one address, and enough repeats make them shared.
+	items := []value.Value{value.OfInt(1), value.OfInt(2)}
+	for i := range 5000 {
+		roundTrip(t, value.Document{{Name: "a", Value: value.OfArray(items[:1+i/10%2])}, {Name: "o", Value: value.OfDocument(many[i%3 : 4])}})
+	}
 }
 
 func TestAFileEndsWithItsContext(t *testing.T) {

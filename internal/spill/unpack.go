@@ -13,6 +13,9 @@ import (
 func (c *Codec) Value(packed []byte) (v value.Value, rest []byte) {
 	kind, packed := value.Kind(packed[0]), packed[1:]
 	switch kind {
+	case sharedKind:
+		number, rest := readSize(packed)
+		return c.shared.values[number], rest
 	case value.Missing, value.Null:
 		return value.Of(kind), packed
 	case value.Int, value.Long, value.Date, value.Bool:
