@@ -33,7 +33,8 @@ func (e Engine) String() string {
 // and has something that only Go runs exactly. Find it with [errors.Is].
 var ErrNotSQL = translate.ErrNotSQL
 
-// Option adjusts how a pipeline runs. Where two set the same thing, the later one counts.
+// Option adjusts how a pipeline runs. Where two set the same thing, the later one counts,
+// except that no option lifts a restriction.
 type Option struct{ apply func(*settings) error }
 
 type settings struct {
@@ -41,6 +42,7 @@ type settings struct {
 	budget     int64
 	let        value.Document
 	parameters value.Document
+	access     access
 }
 
 func (s settings) with(options []Option) (settings, error) {

@@ -41,6 +41,7 @@ func ParsePipeline(stages any, options ...Option) (*Pipeline, error) {
 func (s settings) check(ctx context.Context, stages value.Value) error {
 	options := parseOptions(ctx, nil)
 	options.Let, options.Parameters, options.CheckOnly = s.let, s.parameters, true
+	options.Permit = s.access.permit
 	_, err := pipeline.Parse(stages, options)
 	return err
 }
@@ -101,6 +102,7 @@ func newJob(collection string, written any, options []Option) (*job, error) {
 func (j *job) source(ctx context.Context, stored storage.Aggregates, inputs *pipeline.InputUses) (*pipeline.Source, error) {
 	options := parseOptions(ctx, stored)
 	options.Let, options.Parameters, options.AlsoVariables, options.Inputs = j.let, j.parameters, j.alsoVariables, inputs
+	options.Permit = j.access.permit
 	return pipeline.ParseOn(j.name, j.written, options)
 }
 

@@ -157,7 +157,8 @@ func (j *job) planForReuse(ctx context.Context, snapshot *storage.Snapshot) (*re
 
 // reusable returns a plan that holds for the job and its arguments, or nil.
 func (j *job) reusable(ctx context.Context, snapshot *storage.Snapshot, cache *planCache) (*reusablePlan, []value.Value, error) {
-	if j.engine == EngineGo || j.spelling == (spelling{}) {
+	// A remembered plan skips the parse, which is where collections are refused. None of them writes.
+	if j.engine == EngineGo || j.access.restricted || j.spelling == (spelling{}) {
 		return nil, nil, nil
 	}
 	key := planKey{j.spelling, j.name}

@@ -98,6 +98,9 @@ func (p *parser) checkTarget(db, name string, codes targetCodes) error {
 	if err := checkCollectionName(name); err != nil {
 		return err
 	}
+	if err := p.permit(name, true); err != nil {
+		return err
+	}
 	switch {
 	case db == "" || len(db) > longestDatabase || strings.ContainsAny(db, "/\\. \"$\x00"):
 		return fault.New(fault.InvalidNamespace, "%q is not the name of a database; this one is called %q", db, database)

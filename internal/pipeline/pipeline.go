@@ -48,6 +48,10 @@ type Options struct {
 	// Resolve returns the aggregate of a name, or nil for a collection. It may be nil.
 	Resolve func(name string) (*Definition, error)
 
+	// Permit, unless it is nil, may refuse a collection or aggregate that the pipeline names.
+	// It is not asked about what the definition of an aggregate reads.
+	Permit func(name string, writes bool) error
+
 	// Inputs, unless it is nil, is told how Let and Parameters are used.
 	Inputs *InputUses
 

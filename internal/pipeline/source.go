@@ -46,6 +46,9 @@ func ParseOn(name string, spec value.Value, options Options) (*Source, error) {
 // source expands a name. The defaults of the aggregates that it meets become p's too.
 // A stage that reads another collection calls it, and then extend with its own pipeline.
 func (p *parser) source(name string) (*Source, error) {
+	if err := p.permit(name, false); err != nil {
+		return nil, err
+	}
 	if name == "" || p.Resolve == nil {
 		return &Source{Collection: name}, nil
 	}
@@ -77,6 +80,13 @@ func (p *parser) source(name string) (*Source, error) {
 	p.defaults = slices.Concat(p.defaults, inner.defaults)
 	source.isAggregate = true
 	return source, nil
+}
+
+func (p *parser) permit(name string, writes bool) error {
+	if p.Permit == nil || !writes && (name == "" || len(p.aggregates) > 0) {
+		return nil
+	}
+	return p.Permit(name, writes)
 }
 
 // extend adds a pipeline to the source that a name gave.
