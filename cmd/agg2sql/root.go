@@ -20,8 +20,7 @@ const (
 	exitInterrupted = 130
 )
 
-// execute runs one command line, and returns its exit status.
-func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+func rootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:           "agg2sql",
 		Short:         "Run MongoDB aggregation pipelines on SQLite",
@@ -32,6 +31,12 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 	}
 	root.AddCommand(runCommand(), sqlCommand(), explainCommand(), importCommand(), exportCommand(), viewCommand(), indexCommand(), collectionsCommand())
 	completeFlags(root)
+	return root
+}
+
+// execute runs one command line, and returns its exit status.
+func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	root := rootCommand()
 	root.SetArgs(append([]string{}, args...)) // for nil, cobra would read os.Args
 	root.SetIn(stdin)
 	root.SetOut(stdout)
