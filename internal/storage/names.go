@@ -65,6 +65,7 @@ UNION ALL SELECT 1 FROM _agg2sql_collections WHERE table_name = ?1 COLLATE NOCAS
 	} else if !kind.IsMissing() {
 		return "", fault.New(namespaceExists, "cannot write to %q: it is a %s that agg2sql did not create", collection, kind.Text())
 	}
+	base = harmlessTableName(base)
 	for name, n := base, 2; ; name, n = base+"_"+strconv.Itoa(n), n+1 {
 		if found, err := scalar(ctx, c.conn, taken, texts(name, collection)...); err != nil || found.IsMissing() {
 			return name, err
