@@ -70,11 +70,17 @@ func (c *Lent) end(statements []string) error {
 // InTransaction reports whether there is work since Begin to keep or undo.
 func (c *Lent) InTransaction() bool { return c.undo != nil }
 
+// errOwnerRolledBack follows a failure, such as a full disk, that undid more than the savepoint.
+var errOwnerRolledBack = errors.New("SQLite rolled back the whole transaction, with the application's earlier writes in it")
+
 // Close undoes what was not committed, and ends the loan.
 func (c *Lent) Close() error {
 	err := c.end(c.undo)
 	if err != nil && !c.nested && strings.Contains(err.Error(), "no transaction is active") {
 		err = nil // a failure has rolled it back already
+	}
+	if err != nil && c.nested && strings.Contains(err.Error(), "no such savepoint") {
+		err = errOwnerRolledBack
 	}
 	c.link, c.commit, c.undo = nil, nil, nil
 	return err

@@ -92,7 +92,38 @@ func (s *Store) open(ctx context.Context, path string, options sqlite.Options) (
 	if err := execAll(ctx, c, settings...); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
+	if path != sqlite.Memory {
+		if err := checkLastPage(ctx, c, path); err != nil {
+			return nil, errors.Join(err, c.Close())
+		}
+	}
 	return c, nil
+}
+
+// checkLastPage refuses a file that ends within its last page. SQLite notices
+// missing pages, but reads the missing part of one as zeros.
+func checkLastPage(ctx context.Context, conn sqlite.Conn, path string) error {
+	pageSize, err := scalar(ctx, conn, "PRAGMA page_size")
+	size := sizeOf(path)
+	if err != nil || size%pageSize.Int64() == 0 {
+		return err
+	}
+	pages, err := scalar(ctx, conn, "PRAGMA page_count")
+	missing := pages.Int64()*pageSize.Int64() - size
+	// A side file may hold the rest, and a writer may be adding it.
+	if err != nil || missing <= 0 || sizeOf(path+"-wal") > 0 || sizeOf(path+"-journal") > 0 || sizeOf(path) != size {
+		return err
+	}
+	return &sqlite.Error{Code: sqlite.Corrupt, Message: fmt.Sprintf("database disk image is malformed: its last %d bytes are missing", missing)}
+}
+
+// sizeOf returns the size of a file, or 0 if there is none.
+func sizeOf(path string) int64 {
+	info, err := os.Stat(path)
+	if err != nil {
+		return 0
+	}
+	return info.Size()
 }
 
 func isAbsent(path string) bool {
