@@ -4,8 +4,6 @@
 // which the SQL is tested. [Aggregate] uses it with no database, over any iterator of
 // documents. Documents stream through; a stage that orders or groups them holds them,
 // in a temporary file once they pass 160 MB.
-//
-// [Run], [Fold] and [Updater] take internal types. They serve this module's other packages, and may change.
 package fallback
 
 import (
@@ -17,6 +15,7 @@ import (
 	"time"
 
 	"github.com/agg2sql/agg2sql/internal/bridge"
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -61,12 +60,12 @@ func start(ctx context.Context, written any, input value.Stream) (value.Stream, 
 	stages, err := pipeline.Parse(spec.Stages, pipeline.Options{
 		Let:  spec.Let,
 		Now:  time.Now(),
-		Fold: func(e pipeline.Expr) (value.Value, error) { return Fold(ctx, e) },
+		Fold: func(e pipeline.Expr) (value.Value, error) { return evaluator.Fold(ctx, e) },
 	})
 	if err != nil {
 		return nil, err
 	}
-	return Run(ctx, stages, input, nil, 0)
+	return evaluator.Run(ctx, stages, input, nil, 0)
 }
 
 func streamOf[T any](next func() (T, bool)) value.Stream {

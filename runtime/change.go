@@ -6,8 +6,8 @@ import (
 	"io"
 	"strings"
 
-	"github.com/agg2sql/agg2sql/fallback"
 	"github.com/agg2sql/agg2sql/internal/bridge"
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
@@ -214,7 +214,7 @@ func (j *job) collect(ctx context.Context, w *storage.Writer) (docs []value.Docu
 func (j *job) scanRows(ctx context.Context, w *storage.Writer, first bool) (rows []storage.Row, docs []value.Document, err error) {
 	noCollections := func(string, pipeline.Fields) (value.Stream, error) { return value.StreamOf(nil), nil }
 	err = w.Each(ctx, j.collection, func(row storage.Row, doc value.Document) error {
-		results, err := fallback.Run(ctx, j.stages, value.StreamOf([]value.Document{doc}), noCollections, 0)
+		results, err := evaluator.Run(ctx, j.stages, value.StreamOf([]value.Document{doc}), noCollections, 0)
 		if err != nil {
 			return err
 		}

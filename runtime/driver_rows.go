@@ -11,8 +11,8 @@ import (
 	"time"
 
 	"github.com/agg2sql/agg2sql/internal/format"
+	"github.com/agg2sql/agg2sql/internal/translator"
 	"github.com/agg2sql/agg2sql/internal/value"
-	"github.com/agg2sql/agg2sql/translate"
 )
 
 // driverRows presents documents as rows, with a column for each top-level field.
@@ -28,7 +28,7 @@ var nullKinds = value.SetOf(value.Missing, value.Null, value.Undefined)
 
 // newDriverRows streams where the query, which may be nil, tells the fields. Otherwise only
 // the results can, so it reads them all.
-func newDriverRows(ctx context.Context, cursor *Cursor, query *translate.Query) (driver.Rows, error) {
+func newDriverRows(ctx context.Context, cursor *Cursor, query *translator.Query) (driver.Rows, error) {
 	r := &driverRows{positions: map[string]int{}, close: func() error { return cursor.Close(ctx) }}
 	r.next = func() (value.Document, error) {
 		if cursor.Next(ctx) {

@@ -5,7 +5,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/agg2sql/agg2sql/fallback"
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
@@ -65,7 +65,7 @@ func merge(ctx context.Context, w *storage.Writer, step *pipeline.Merge, docs []
 	}
 	m := &merger{step: step, byKey: make(map[string]*mergeTarget, len(docs))}
 	if step.WhenMatched == pipeline.MergeByPipeline {
-		if m.update, err = fallback.Updater(ctx, step); err != nil {
+		if m.update, err = evaluator.Updater(ctx, step); err != nil {
 			return err
 		}
 	}

@@ -6,12 +6,12 @@ import (
 	"errors"
 	"time"
 
-	"github.com/agg2sql/agg2sql/fallback"
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
+	"github.com/agg2sql/agg2sql/internal/translator"
 	"github.com/agg2sql/agg2sql/internal/value"
-	"github.com/agg2sql/agg2sql/translate"
 )
 
 // Pipeline is a parsed and valid pipeline. It may be run many times, on any database and
@@ -64,7 +64,7 @@ func readPipeline(written any, options []Option) (p Pipeline, err error) {
 func parseOptions(ctx context.Context, stored storage.Aggregates) pipeline.Options {
 	options := pipeline.Options{
 		Now:  time.Now(),
-		Fold: func(e pipeline.Expr) (value.Value, error) { return fallback.Fold(ctx, e) },
+		Fold: func(e pipeline.Expr) (value.Value, error) { return evaluator.Fold(ctx, e) },
 	}
 	if stored != nil {
 		options.Resolve = func(name string) (*pipeline.Definition, error) { return readDefinition(ctx, stored, name) }
@@ -84,8 +84,8 @@ type job struct {
 	collection    string // empty when the first stage makes the documents
 	relationships []string
 
-	alsoVariables []string         // see [pipeline.Options]
-	wholeQuery    *translate.Query // set by start, if every stage runs in SQL
+	alsoVariables []string          // see [pipeline.Options]
+	wholeQuery    *translator.Query // set by start, if every stage runs in SQL
 }
 
 func newJob(collection string, written any, options []Option) (*job, error) {

@@ -6,30 +6,30 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/agg2sql/agg2sql/fallback"
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/table"
+	"github.com/agg2sql/agg2sql/internal/translator"
 	"github.com/agg2sql/agg2sql/internal/value"
-	"github.com/agg2sql/agg2sql/translate"
 )
 
 // notSQL keeps only the reason's text, so that it is not taken for an error of the pipeline.
 func notSQL(reason error) error { return fmt.Errorf("%w: %s", ErrNotSQL, reason.Error()) }
 
 // translate looks at no data when snapshot is nil.
-func (j *job) translate(ctx context.Context, snapshot *storage.Snapshot) (*translate.Query, error) {
-	request := translate.Request{Stages: j.stages, Collection: j.collection}
+func (j *job) translate(ctx context.Context, snapshot *storage.Snapshot) (*translator.Query, error) {
+	request := translator.Request{Stages: j.stages, Collection: j.collection}
 	if snapshot != nil {
 		request.Tables = func(collection string) (*table.Table, error) { return snapshot.Table(ctx, collection) }
 	}
-	return translate.Plan(request)
+	return translator.Plan(request)
 }
 
 // plan decides where the pipeline is cut. It fails with [ErrNotSQL] where no statement is to run.
-func (j *job) plan(ctx context.Context, snapshot *storage.Snapshot) (*translate.Query, error) {
+func (j *job) plan(ctx context.Context, snapshot *storage.Snapshot) (*translator.Query, error) {
 	query, err := j.translate(ctx, snapshot)
 	if err == nil && query.Decline != nil && (j.engine == EngineSQL || query.Stages == 0) {
 		return nil, notSQL(query.Decline)
@@ -54,7 +54,7 @@ func (j *job) start(ctx context.Context, snapshot *storage.Snapshot) (docs value
 		j.wholeQuery = query
 		return docs, err
 	}
-	return fallback.Run(ctx, j.stages[query.Stages:], docs, scanner(ctx, snapshot), j.budget)
+	return evaluator.Run(ctx, j.stages[query.Stages:], docs, scanner(ctx, snapshot), j.budget)
 }
 
 func (j *job) startInGo(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
@@ -63,7 +63,7 @@ func (j *job) startInGo(ctx context.Context, snapshot *storage.Snapshot) (value.
 	if err != nil {
 		return nil, err
 	}
-	return fallback.Run(ctx, j.stages, docs, scan, j.budget)
+	return evaluator.Run(ctx, j.stages, docs, scan, j.budget)
 }
 
 // scanner reads the collections of a snapshot. The empty name has no documents.
@@ -85,7 +85,7 @@ func scanner(ctx context.Context, snapshot *storage.Snapshot) func(string, pipel
 }
 
 // startInSQL runs the statement as far as its first row, while Go can still take over.
-func startInSQL(ctx context.Context, snapshot *storage.Snapshot, query *translate.Query) (value.Stream, error) {
+func startInSQL(ctx context.Context, snapshot *storage.Snapshot, query *translator.Query) (value.Stream, error) {
 	text, args, err := query.Bound()
 	if err != nil {
 		return nil, notSQL(err)
@@ -93,7 +93,7 @@ func startInSQL(ctx context.Context, snapshot *storage.Snapshot, query *translat
 	return startStatement(ctx, snapshot, query, text, args)
 }
 
-func startStatement(ctx context.Context, snapshot *storage.Snapshot, query *translate.Query, text string, args []value.Value) (value.Stream, error) {
+func startStatement(ctx context.Context, snapshot *storage.Snapshot, query *translator.Query, text string, args []value.Value) (value.Stream, error) {
 	rows, err := snapshot.Query(ctx, text, args...)
 	if err != nil {
 		return nil, declineAtLimit(err)

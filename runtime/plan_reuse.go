@@ -11,8 +11,8 @@ import (
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/table"
+	"github.com/agg2sql/agg2sql/internal/translator"
 	"github.com/agg2sql/agg2sql/internal/value"
-	"github.com/agg2sql/agg2sql/translate"
 )
 
 // reusablePlan is the statement of a whole pipeline, with all that it relies on. It is immutable.
@@ -23,7 +23,7 @@ type reusablePlan struct {
 	definitions   map[string][]byte // as BSON; nil where the name is no aggregate's
 	tables        map[string]*table.Table
 
-	query         *translate.Query // nil if each run must be planned for itself
+	query         *translator.Query // nil if each run must be planned for itself
 	sql           string
 	args          []value.Value
 	argInputs     []int // the input that belongs in each argument, or -1
@@ -139,7 +139,7 @@ func (j *job) planForReuse(ctx context.Context, snapshot *storage.Snapshot) (*re
 	if inputs.Volatile {
 		return p, nil
 	}
-	query, err := translate.Plan(translate.Request{
+	query, err := translator.Plan(translator.Request{
 		Stages: source.Stages, Collection: source.Collection,
 		Tables: func(name string) (_ *table.Table, err error) {
 			p.tables[name], err = snapshot.Table(ctx, name)

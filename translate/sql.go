@@ -1,3 +1,8 @@
+// Package translate turns a MongoDB aggregation pipeline into one SQLite statement, with no database.
+//
+// The statement is a chain of CTEs, one for each stage. The declared types of the columns are
+// what makes plain SQL exact. Where no SQL would give MongoDB's answer for every value of those
+// types, [SQL] fails and says why.
 package translate
 
 import (
@@ -8,10 +13,11 @@ import (
 	"slices"
 	"time"
 
-	"github.com/agg2sql/agg2sql/fallback"
 	"github.com/agg2sql/agg2sql/internal/bridge"
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/table"
+	"github.com/agg2sql/agg2sql/internal/translator"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -38,7 +44,7 @@ var ErrNotSQL = errors.New("not SQL")
 func SQL(stages any, collection string, tables map[string]string) (sql string, args []any, err error) {
 	declared := map[string]*table.Table{}
 	for _, name := range slices.Sorted(maps.Keys(tables)) {
-		if declared[name], err = declaredTable(name, tables[name]); err != nil {
+		if declared[name], err = translator.DeclaredTable(name, tables[name]); err != nil {
 			return "", nil, fmt.Errorf("the declaration of %q: %w", name, err)
 		}
 	}
@@ -46,7 +52,7 @@ func SQL(stages any, collection string, tables map[string]string) (sql string, a
 	if err != nil {
 		return "", nil, err
 	}
-	query, err := Plan(Request{source.Stages, source.Collection, func(name string) (*table.Table, error) {
+	query, err := translator.Plan(translator.Request{Stages: source.Stages, Collection: source.Collection, Tables: func(name string) (*table.Table, error) {
 		if declared[name] == nil {
 			return nil, fmt.Errorf("the table %q is not declared", name)
 		}
@@ -55,17 +61,17 @@ func SQL(stages any, collection string, tables map[string]string) (sql string, a
 	if err != nil {
 		return "", nil, err
 	}
-	statement, reason := query.presented(true)
+	sql, natives, reason := query.Presented()
 	if query.Decline != nil {
 		reason = query.Decline
 	}
 	if reason != nil {
 		return "", nil, fmt.Errorf("%w: %s", ErrNotSQL, reason.Error())
 	}
-	for _, native := range natives(statement) {
+	for _, native := range natives {
 		args = append(args, driverValue(native))
 	}
-	return statement.Text, args, nil
+	return sql, args, nil
 }
 
 func parse(stages any, collection string) (*pipeline.Source, error) {
@@ -78,7 +84,7 @@ func parse(stages any, collection string) (*pipeline.Source, error) {
 	case spec.Collection != "" && spec.Collection != collection:
 		return nil, fmt.Errorf("the pipeline's text names the collection %q, but it is run on %q", spec.Collection, collection)
 	}
-	fold := func(e pipeline.Expr) (value.Value, error) { return fallback.Fold(context.Background(), e) }
+	fold := func(e pipeline.Expr) (value.Value, error) { return evaluator.Fold(context.Background(), e) }
 	return pipeline.ParseOn(collection, spec.Stages, pipeline.Options{Let: spec.Let, Now: time.Now(), Fold: fold})
 }
 

@@ -6,7 +6,7 @@ import (
 	"maps"
 	"slices"
 
-	"github.com/agg2sql/agg2sql/fallback"
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -27,7 +27,7 @@ func (t *task) warnOfAbsentNames(cmd *cobra.Command, db *runtime.DB) {
 	ctx := cmd.Context()
 	stages, err := pipeline.Parse(t.script.Pipeline, pipeline.Options{
 		Let:       t.script.Options.Get("let").Document(),
-		Fold:      func(e pipeline.Expr) (value.Value, error) { return fallback.Fold(ctx, e) },
+		Fold:      func(e pipeline.Expr) (value.Value, error) { return evaluator.Fold(ctx, e) },
 		CheckOnly: true,
 	})
 	if err != nil {

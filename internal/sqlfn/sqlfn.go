@@ -3,8 +3,8 @@
 package sqlfn
 
 import (
+	"github.com/agg2sql/agg2sql/internal/sqlgen"
 	"github.com/agg2sql/agg2sql/internal/value"
-	"github.com/agg2sql/agg2sql/sqlgen"
 )
 
 // Dialect spells SQL for one database.

@@ -1,0 +1,170 @@
+// Package evaluator runs the pipeline tree in Go: it compiles the tree once to closures, and
+// streams documents through them. It is the reference against which the SQL is tested.
+package evaluator
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+
+	"github.com/agg2sql/agg2sql/internal/pipeline"
+	"github.com/agg2sql/agg2sql/internal/value"
+)
+
+// transform starts one run of a compiled stage. The run's state lives in the stream.
+type transform func(input value.Stream) value.Stream
+
+// compiler turns the pipeline tree into closures, for one goroutine.
+type compiler struct {
+	ctx       context.Context
+	variables map[*pipeline.Variable]*value.Value
+	ticks     int
+	budget    int64 // the bytes that one stage may hold before it spills
+
+	scan        scanner // nil without a database
+	correlation correlation
+}
+
+const defaultBudget = 160 << 20
+
+func newCompiler(ctx context.Context) *compiler {
+	return &compiler{ctx: ctx, budget: defaultBudget, variables: map[*pipeline.Variable]*value.Value{}}
+}
+
+// tick is called in every loop that may be long, and returns an error once cancelled.
+func (c *compiler) tick() error {
+	const interval = 1 << 10
+	if c.ticks++; c.ticks%interval != 0 {
+		return nil
+	}
+	return c.ctx.Err()
+}
+
+// Run runs validated stages over a stream.
+// Scan, which may be nil, streams the other collections that they read. A budget of 0 is the
+// default. Temporary files last until the stream or the context ends.
+func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream, scan scanner, budget int64) (value.Stream, error) {
+	c := newCompiler(ctx)
+	c.scan, c.budget = scan, cmp.Or(budget, defaultBudget)
+	run, err := c.pipeline(stages)
+	if err != nil {
+		return nil, err
+	}
+	return run(c.ticking(input)), nil
+}
+
+func (c *compiler) ticking(input value.Stream) value.Stream {
+	return func() (value.Document, error) {
+		if err := c.tick(); err != nil {
+			return nil, err
+		}
+		return input()
+	}
+}
+
+func (c *compiler) pipeline(stages []pipeline.Stage) (transform, error) {
+	transforms := make([]transform, len(stages))
+	for i, stage := range stages {
+		var err error
+		if transforms[i], err = c.step(stage.Step, stages[i+1:]); err != nil {
+			return nil, stage.Place(err)
+		}
+	}
+	return func(stream value.Stream) value.Stream {
+		for i, stage := range stages {
+			stream = placed(stage, transforms[i](stream))
+		}
+		return stream
+	}, nil
+}
+
+func placed(stage pipeline.Stage, next value.Stream) value.Stream {
+	return func() (value.Document, error) {
+		doc, err := next()
+		if err != nil && !errors.Is(err, io.EOF) {
+			err = stage.Place(err)
+		}
+		return doc, err
+	}
+}
+
+func (c *compiler) step(step pipeline.Step, following []pipeline.Stage) (transform, error) {
+	switch step := step.(type) {
+	case *pipeline.Documents:
+		return c.documents(step)
+	case *pipeline.Identity:
+		return identity(), nil
+	case *pipeline.Match:
+		return c.match(step)
+	case *pipeline.Project:
+		return c.project(step)
+	case *pipeline.Sort:
+		return c.sort(step, following), nil
+	case *pipeline.Skip:
+		return skip(step.N), nil
+	case *pipeline.Limit:
+		return limit(step.N), nil
+	case *pipeline.Count:
+		return count(step.Field), nil
+	case *pipeline.Group:
+		return c.group(step)
+	case *pipeline.BucketAuto:
+		return c.bucketAuto(step)
+	case *pipeline.Redact:
+		return c.redact(step)
+	case *pipeline.ReplaceRoot:
+		return c.replaceRoot(step)
+	case *pipeline.Unwind:
+		return c.unwind(step), nil
+	case *pipeline.Sample:
+		return sample(step.N), nil
+	case *pipeline.Densify:
+		return c.densify(step)
+	case *pipeline.Lookup:
+		return c.lookup(step)
+	case *pipeline.GraphLookup:
+		return c.graphLookup(step)
+	case *pipeline.UnionWith:
+		return c.unionWith(step)
+	case *pipeline.Facet:
+		return c.facet(step)
+	case *pipeline.Out, *pipeline.Merge:
+		return nil, errNoDatabase
+	case *pipeline.Window:
+		return c.window(step)
+	}
+	return nil, fmt.Errorf("the evaluator lacks the step %T", step)
+}
+
+// blocking is a stage that reads all its input when its first document is asked for.
+func blocking(consume func(input value.Stream) (value.Stream, error)) transform {
+	return func(input value.Stream) value.Stream {
+		var output value.Stream
+		return func() (value.Document, error) {
+			if output == nil {
+				var err error
+				if output, err = consume(input); err != nil {
+					return nil, err
+				}
+			}
+			return output()
+		}
+	}
+}
+
+// mapping is a stage that builds each document from one of its input, in a reused buffer.
+func mapping(build func(buffer, doc value.Document) (value.Document, error)) transform {
+	return func(input value.Stream) value.Stream {
+		var buffer value.Document
+		return func() (value.Document, error) {
+			doc, err := input()
+			if err != nil {
+				return nil, err
+			}
+			buffer, err = build(buffer[:0], doc)
+			return buffer, err
+		}
+	}
+}

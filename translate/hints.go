@@ -1,4 +1,0 @@
-package translate
-
-// Hints returns advice on what would make the statement faster.
-func (q *Query) Hints() []string { return q.builder.hints }
