@@ -2,11 +2,11 @@ package format
 
 import (
 	"bufio"
+	"bytes"
 	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -31,7 +31,7 @@ func NewBSONReader(in io.Reader) Reader { return &bsonReader{in: bufio.NewReader
 
 type bsonReader struct {
 	in    *bufio.Reader
-	raw   []byte
+	raw   bytes.Buffer
 	count int
 	err   error
 }
@@ -65,9 +65,10 @@ func (r *bsonReader) document(start []byte) (value.Document, error) {
 	if !possible {
 		return nil, fmt.Errorf("expected a BSON document of at most 16 MiB, found a length of %d bytes", length)
 	}
-	r.raw = slices.Grow(r.raw[:0], length)[:length]
-	if _, err := io.ReadFull(r.in, r.raw); err != nil {
+	// The length is only a claim, so the buffer grows as the bytes come.
+	r.raw.Reset()
+	if _, err := io.CopyN(&r.raw, r.in, int64(length)); err != nil {
 		return nil, err
 	}
-	return value.DecodeDocument(nil, r.raw)
+	return value.DecodeDocument(nil, r.raw.Bytes())
 }

@@ -1,12 +1,15 @@
 package format
 
-import "strings"
+import (
+	"fmt"
+	"strings"
+)
 
 // documentLength reads on until the window holds the whole of the next document, in
-// any syntax, and returns its length. It checks nothing, but stops where the text cannot
-// be right, so that one broken line does not pull in the rest of the file.
+// any syntax, and returns its length. It checks only the limits, but stops where the text
+// cannot be right, so that one broken line does not pull in the rest of the file.
 func documentLength(w *window) int {
-	depth, previous := 0, byte(',')
+	depth, commas, previous := 0, 0, byte(',')
 	for i := 0; ; {
 		c := w.peek(i)
 		if c == endOfText {
@@ -27,6 +30,11 @@ func documentLength(w *window) int {
 		switch c {
 		case '{', '[':
 			if depth++; c == '{' && strings.IndexByte(`}]"'`, previous) >= 0 {
+				return end
+			}
+		case ',':
+			if commas++; commas >= mostValues {
+				w.refuse(fmt.Sprintf("this document has more than %d values, which is the limit", mostValues))
 				return end
 			}
 		case '}', ']':

@@ -20,7 +20,7 @@ type overflowBuffer struct {
 func (b *overflowBuffer) Write(p []byte) (n int, err error) {
 	if b.recent.Len() >= overflowSize {
 		if b.file == nil {
-			if b.file, err = createVanishingFile(); err != nil {
+			if b.file, err = CreateVanishingFile(); err != nil {
 				return 0, err
 			}
 		}
@@ -47,8 +47,8 @@ func (b *overflowBuffer) Close() (err error) {
 	return err
 }
 
-// createVanishingFile returns a file that the system removes however the process ends.
-func createVanishingFile() (*os.File, error) {
+// CreateVanishingFile returns a temporary file that the system removes however the process ends.
+func CreateVanishingFile() (*os.File, error) {
 	const flags, deleteOnClose = os.O_RDWR | os.O_CREATE | os.O_EXCL, 0x04000000
 	path := filepath.Join(os.TempDir(), "agg2sql-"+rand.Text())
 	if runtime.GOOS == "windows" {

@@ -78,10 +78,14 @@ func (r *jsonReader) seekDocument() error {
 
 func (r *jsonReader) document() (value.Document, error) {
 	w := &r.window
-	doc, length, ok := r.scanner.document(w.unread())
+	unread := w.unread()
+	doc, length, ok := r.scanner.document(unread[:min(len(unread), shortDocument)])
 	if !ok {
 		// Usually the document only runs past the end of what has been read so far.
 		length = documentLength(w)
+		if w.failure != nil && length > shortDocument {
+			return nil, w.failure
+		}
 		text := w.unread()[:length]
 		if doc, length, ok = r.scanner.document(text); !ok {
 			var err error

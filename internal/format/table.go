@@ -1,13 +1,11 @@
 package format
 
 import (
+	"bufio"
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/value"
-	"github.com/jedib0t/go-pretty/v6/table"
-	"github.com/jedib0t/go-pretty/v6/text"
 )
 
 const (
@@ -17,19 +15,21 @@ const (
 	// Past these, documents are listed field by field.
 	mostColumns     = 100
 	narrowestColumn = 12
+	// widestColumn keeps one long value from padding every row to its length.
+	widestColumn = 1000
 )
 
 // tableWriter gives each top-level field a column. A cell that is too wide wraps, so
 // that nothing is cut off.
 type tableWriter struct {
-	out   io.Writer
+	out   *bufio.Writer
 	width int
 	rows  [][]cell
 	bytes int
 }
 
 func newTableWriter(out io.Writer, options Options) Writer {
-	return &tableWriter{out: out, width: options.Width}
+	return &tableWriter{out: bufio.NewWriter(out), width: options.Width}
 }
 
 type cell struct {
@@ -55,13 +55,11 @@ func (w *tableWriter) flush() error {
 	if len(w.rows) == 0 {
 		return nil
 	}
-	rendered, ok := renderColumns(w.rows, w.width)
-	if !ok {
-		rendered = renderRecords(w.rows, w.width)
+	if !drawColumns(w.out, w.rows, w.width) {
+		drawRecords(w.out, w.rows, w.width)
 	}
 	w.rows, w.bytes = nil, 0
-	_, err := io.WriteString(w.out, rendered+"\n")
-	return err
+	return w.out.Flush()
 }
 
 type column struct {
@@ -90,63 +88,55 @@ func columnsOf(rows [][]cell) (columns []*column) {
 	return columns
 }
 
-// renderColumns reports false if the columns cannot be made to fit.
-func renderColumns(rows [][]cell, width int) (string, bool) {
+// drawColumns reports false, and draws nothing, if the columns cannot be made to fit.
+func drawColumns(out *bufio.Writer, rows [][]cell, width int) bool {
 	columns := columnsOf(rows)
-	widths := make([]int, len(columns))
+	g := grid{out: out, widths: make([]int, len(columns)), alignRight: make([]bool, len(columns))}
+	texts := make([]string, len(columns))
 	for i, col := range columns {
-		widths[i] = col.width
+		texts[i], g.widths[i] = col.name, col.width
+		g.alignRight[i] = col.kinds.Meets(value.Numbers) && col.kinds.Within(value.Numbers|value.Nullish)
 	}
-	widest := widestThatFits(widths, width)
-	if len(columns) == 0 || widest < min(narrowestColumn, slices.Max(widths)) {
-		return "", false
+	widest := widestThatFits(g.widths, width)
+	if len(columns) == 0 || widest < min(narrowestColumn, slices.Max(g.widths)) {
+		return false
 	}
-	header, configs := make(table.Row, len(columns)), make([]table.ColumnConfig, len(columns))
-	for i, col := range columns {
-		header[i], configs[i].Number = wrap(col.name, widest), i+1
-		if col.kinds.Meets(value.Numbers) && col.kinds.Within(value.Numbers|value.Nullish) {
-			configs[i].Align, configs[i].AlignHeader = text.AlignRight, text.AlignRight
-		}
-	}
-	grid := newGrid()
-	grid.SetColumnConfigs(configs)
-	grid.AppendHeader(header)
+	g.narrow(widest)
+	g.rule(topRule)
+	g.row(texts...)
+	g.rule(innerRule)
 	for i := range rows {
-		row := make(table.Row, len(columns))
 		for j, col := range columns {
-			row[j] = wrap(col.texts[i], widest)
+			texts[j] = col.texts[i]
 		}
-		grid.AppendRow(row)
+		g.row(texts...)
 	}
-	return grid.Render(), true
+	g.rule(bottomRule)
+	return true
 }
 
-// renderRecords gives each field a line, with a rule between documents.
-func renderRecords(rows [][]cell, width int) string {
-	widths := []int{len("{}"), 0}
-	for _, c := range slices.Concat(rows...) {
-		widths[0], widths[1] = max(widths[0], widthOf(c.name)), max(widths[1], widthOf(c.text))
+// drawRecords gives each field a line, with a rule between documents.
+func drawRecords(out *bufio.Writer, rows [][]cell, width int) {
+	g := grid{out: out, widths: make([]int, 2), alignRight: make([]bool, 2)}
+	for i := range rows {
+		if len(rows[i]) == 0 {
+			rows[i] = []cell{{name: "{}"}}
+		}
+		for _, c := range rows[i] {
+			g.widths[0], g.widths[1] = max(g.widths[0], widthOf(c.name)), max(g.widths[1], widthOf(c.text))
+		}
 	}
 	const widestCharacter = 2
-	widest := max(widestThatFits(widths, width), widestCharacter)
-	grid := newGrid()
+	g.narrow(max(widestThatFits(g.widths, width), widestCharacter))
+	above := topRule
 	for _, row := range rows {
-		if len(row) == 0 {
-			grid.AppendRow(table.Row{"{}", ""})
-		}
+		g.rule(above)
 		for _, c := range row {
-			grid.AppendRow(table.Row{wrap(c.name, widest), wrap(c.text, widest)})
+			g.row(c.name, c.text)
 		}
-		grid.AppendSeparator()
+		above = innerRule
 	}
-	return grid.Render()
-}
-
-func newGrid() table.Writer {
-	grid := table.NewWriter()
-	grid.SetStyle(table.StyleLight)
-	grid.Style().Format.Header = text.FormatDefault
-	return grid
+	g.rule(bottomRule)
 }
 
 // widestThatFits returns the width to which the widest columns must be held for a line
@@ -156,29 +146,9 @@ func widestThatFits(widths []int, limit int) (widest int) {
 	room := limit - border - (border+padding)*len(widths)
 	for i, width := range slices.Sorted(slices.Values(widths)) {
 		if share := room / (len(widths) - i); limit > 0 && width > share {
-			return share
+			return min(share, widestColumn)
 		}
 		room, widest = room-width, width
 	}
-	return widest
-}
-
-func widthOf(s string) int { return text.StringWidthWithoutEscSequences(s) }
-
-// wrap breaks lines between any two characters, and drops no spaces.
-func wrap(s string, width int) string {
-	if len(s) <= width {
-		return s
-	}
-	var wrapped strings.Builder
-	used := 0
-	for _, r := range s {
-		cells := text.RuneWidth(r)
-		if used += cells; used > width {
-			wrapped.WriteByte('\n')
-			used = cells
-		}
-		wrapped.WriteRune(r)
-	}
-	return wrapped.String()
+	return min(widest, widestColumn)
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -13,9 +12,13 @@ import (
 )
 
 const (
-	// maxDocumentText has room for the longest spelling of a 16 MiB document.
-	maxDocumentText = 128 << 20
-	readSize        = 64 << 10
+	// maxDocumentText has room for a 16 MiB document in canonical Extended JSON, unless it is nearly all escapes.
+	maxDocumentText = 64 << 20
+	// mostValues has room for any array that fits in 16 MiB. A value takes far more memory than its text.
+	mostValues = 2_000_000
+	// shortDocument is a length of text that cannot pass either limit.
+	shortDocument = 1 << 20
+	readSize      = 64 << 10
 	// longestQuotedLine is how far back an error can quote its line from.
 	longestQuotedLine = 4 << 10
 	endOfText         = -1
@@ -64,19 +67,34 @@ func (w *window) consume(n int) {
 
 func (w *window) fill() {
 	if len(w.unread()) > w.limit {
-		message := fmt.Sprintf("the text of this document is longer than %d MiB, which is the limit", w.limit>>20)
-		w.ended, w.failure = true, w.errorHere(message)
+		w.refuse(fmt.Sprintf("the text of this document is longer than %d MiB, which is the limit", w.limit>>20))
 		return
 	}
 	if len(w.buffer) == cap(w.buffer) {
 		w.dropConsumed()
-		w.buffer = slices.Grow(w.buffer, max(readSize-longestQuotedLine, len(w.unread())))
+		w.grow()
 	}
 	n, err := w.in.Read(w.buffer[len(w.buffer):cap(w.buffer)])
 	w.buffer, w.ended = w.buffer[:len(w.buffer)+n], err != nil
 	if w.ended && !errors.Is(err, io.EOF) {
 		w.failure = fmt.Errorf("reading line %d: %w", w.line, err)
 	}
+}
+
+// grow doubles the room for unread bytes, and goes straight to the limit once that is near.
+func (w *window) grow() {
+	room := max(readSize, 2*len(w.unread()))
+	if room > w.limit/4 {
+		room = max(readSize, w.limit+1)
+	}
+	if size := w.start + room; size > cap(w.buffer)+longestQuotedLine || len(w.buffer) == cap(w.buffer) {
+		w.buffer = append(make([]byte, 0, size), w.buffer...)
+	}
+}
+
+// refuse ends the text at a limit that the next document passes.
+func (w *window) refuse(message string) {
+	w.ended, w.failure = true, w.errorHere(message)
 }
 
 func (w *window) dropConsumed() {
@@ -115,7 +133,8 @@ func isSpace(c int) bool { return c == ' ' || c == '\n' || c == '\r' || c == '\t
 // errorHere returns an error at the first unread byte. It has no Source where the line
 // is too long to have been kept.
 func (w *window) errorHere(message string) *syntax.Error {
-	e := syntax.ErrorAt(string(w.buffer), w.start, message)
+	quotable := w.buffer[:min(len(w.buffer), w.start+shortDocument)]
+	e := syntax.ErrorAt(string(quotable), w.start, message)
 	if source, marked := strings.CutPrefix(e.Source, byteOrderMark); marked && e.Column > 1 {
 		e.Column, e.Source = e.Column-1, source
 	}

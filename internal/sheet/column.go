@@ -15,7 +15,8 @@ type witness struct {
 
 func (w *witness) keepFirst(line int, text string) {
 	if w.line == 0 {
-		*w = witness{line, strings.Clone(text)}
+		const longest = 256 // more than a message shows
+		*w = witness{line, strings.Clone(text[:min(len(text), longest)])}
 	}
 }
 
@@ -35,8 +36,17 @@ type column struct {
 
 	point, comma, dmy, mdy, boolean reading
 
-	first, gap, twoNumbers, twoDates, shortYear, truncated, pastDouble, lookalike witness
+	// Each is the first cell of its sort.
+	first      witness // with a value
+	gap        witness // such as N/A
+	twoNumbers witness // whose value depends on the decimal mark
+	twoDates   witness // or on the order of day and month
+	shortYear  witness
+	truncated  witness // finer than a millisecond
+	pastDouble witness
+	lookalike  witness // a number in a column that has turned out to be text
 
+	// These are settled between the passes.
 	kind     value.Kind
 	mark     byte
 	dayFirst bool

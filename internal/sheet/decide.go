@@ -117,8 +117,12 @@ func (j judge) settleDates(c *column) error {
 	switch {
 	case j.DateOrder != "":
 		c.dayFirst = j.DateOrder == "dmy"
-		if against := map[bool]reading{true: c.dmy, false: c.mdy}[c.dayFirst]; !against.holds() {
-			return errors.New(c.about(against.broken, "is not a date with --date-order "+j.DateOrder))
+		given := c.mdy
+		if c.dayFirst {
+			given = c.dmy
+		}
+		if !given.holds() {
+			return errors.New(c.about(given.broken, "is not a date with --date-order "+j.DateOrder))
 		}
 	case c.shortYear.line != 0 && c.asked == "":
 		j.Note(c.about(c.shortYear, "has no four-digit year, so the column stays text; --date-order dmy or mdy reads dates"))

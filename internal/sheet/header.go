@@ -24,7 +24,7 @@ func nest(columns []column) ([]*field, error) {
 	root, known := &field{}, map[place]*field{}
 	for i := range columns {
 		name := columns[i].name
-		path := strings.Split(name, ".")
+		path := strings.SplitN(name, ".", value.MaxDepth)
 		// The dots in "No." and "Max. speed" are punctuation.
 		if slices.ContainsFunc(path, func(part string) bool { return part == "" || part != trim(part) }) {
 			path = []string{name}
@@ -36,14 +36,18 @@ func nest(columns []column) ([]*field, error) {
 		for depth, part := range path {
 			child := known[place{parent, part}]
 			switch {
+			case child == nil && len(known) == mostCells:
+				return nil, fmt.Errorf("the header names more than %d fields, which is the limit", mostCells)
 			case child == nil:
 				child = &field{name: part, column: i}
 				known[place{parent, part}] = child
 				parent.children = append(parent.children, child)
 			case columns[child.column].name == name:
-				return nil, fmt.Errorf("columns %d and %d are both named %q; rename one, or give --header-line if this is not the header", child.column+1, i+1, name)
+				return nil, fmt.Errorf("columns %d and %d are both named %q; rename one, or give --header-line if this is not the header",
+					child.column+1, i+1, name)
 			case child.children == nil || depth == len(path)-1:
-				return nil, fmt.Errorf("columns %q and %q conflict: %q cannot be both a value and an object; rename one", columns[child.column].name, name, part)
+				return nil, fmt.Errorf("columns %q and %q conflict: %q cannot be both a value and an object; rename one",
+					columns[child.column].name, name, part)
 			}
 			parent = child
 		}

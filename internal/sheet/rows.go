@@ -2,7 +2,6 @@ package sheet
 
 import (
 	"bufio"
-	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -11,8 +10,16 @@ import (
 	"unicode/utf8"
 )
 
-// maxRow bounds the memory that a quote which never closes can take.
-const maxRow = 64 << 20
+const (
+	// longestRow has room for a 16 MiB document whose quotes are doubled.
+	longestRow = 32 << 20
+	mostCells  = 100_000
+)
+
+var (
+	errLongRow = fmt.Errorf("the row is longer than %d MiB, which is the limit", longestRow>>20)
+	errWideRow = fmt.Errorf("the row has more than %d cells, which is the limit", mostCells)
+)
 
 // rows splits text into cells. Unlike encoding/csv it knows bare CR and spaces round quotes.
 type rows struct {
@@ -20,41 +27,50 @@ type rows struct {
 	delimiter string
 	read      int      // lines consumed
 	line      int      // where the current row starts
+	size      int      // its bytes so far
 	cells     []string // without the empty ones at the end
 	width     int      // with them
 }
 
 func newRows(in io.Reader, delimiter rune) *rows {
 	lines := bufio.NewScanner(in)
-	lines.Buffer(make([]byte, 16<<10), maxRow)
-	lines.Split(splitLines)
+	lines.Buffer(make([]byte, 16<<10), longestRow)
+	lines.Split(new(lineSplitter).split)
 	return &rows{lines: lines, delimiter: string(delimiter)}
 }
 
-func splitLines(data []byte, atEOF bool) (int, []byte, error) {
-	for i, c := range data {
-		switch {
-		case c > '\r':
-		case c == '\r' && i+1 == len(data) && !atEOF:
-			return 0, nil, nil
-		case c == '\r' && bytes.HasPrefix(data[i+1:], []byte{'\n'}):
-			return i + 2, data[:i], nil
-		case c == '\r' || c == '\n':
-			return i + 1, data[:i], nil
-		}
+// lineSplitter remembers how far it has looked, or a long line would be searched again after each read.
+type lineSplitter struct{ searched int }
+
+func (s *lineSplitter) split(data []byte, atEOF bool) (advance int, line []byte, err error) {
+	end := s.searched
+	for end < len(data) && data[end] != '\n' && data[end] != '\r' {
+		end++
 	}
-	if atEOF && len(data) > 0 {
-		return len(data), data, nil
+	ending := data[end:min(end+2, len(data))]
+	switch {
+	case len(data) == 0, !atEOF && (len(ending) == 0 || string(ending) == "\r"):
+		s.searched = end
+		return 0, nil, nil
+	case string(ending) == "\r\n":
+		advance = end + 2
+	default:
+		advance = min(end+1, len(data))
 	}
-	return 0, nil, nil
+	s.searched = 0
+	return advance, data[:end], nil
 }
 
 func (r *rows) nextLine() (string, error) {
 	if !r.lines.Scan() {
-		if err := r.lines.Err(); err != nil {
-			return "", fmt.Errorf("line %d: %w", r.read+1, err)
+		err := r.lines.Err()
+		if err == nil {
+			return "", io.EOF
 		}
-		return "", io.EOF
+		if errors.Is(err, bufio.ErrTooLong) {
+			err = errLongRow
+		}
+		return "", fmt.Errorf("line %d: %w", r.read+1, err)
 	}
 	r.read++
 	text := r.lines.Text()
@@ -84,7 +100,7 @@ func (r *rows) next() error {
 		if err != nil {
 			return err
 		}
-		r.line = r.read
+		r.line, r.size = r.read, len(text)
 		if err := r.split(text); err != nil {
 			return err
 		}
@@ -111,6 +127,9 @@ func (r *rows) split(text string) error {
 			if after, rest, more = strings.Cut(rest, r.delimiter); trim(after) != "" {
 				return fmt.Errorf("line %d: %.40q follows a closing quote; write a quote inside a quoted cell twice", r.read, after)
 			}
+		}
+		if len(r.cells) == mostCells {
+			return fmt.Errorf("line %d: %w", r.line, errWideRow)
 		}
 		r.cells = append(r.cells, cell)
 		if !more {
@@ -139,10 +158,14 @@ func (r *rows) unquote(text string) (cell, rest string, err error) {
 			continue
 		}
 		joined.WriteByte('\n')
-		if text, err = r.nextLine(); errors.Is(err, io.EOF) || joined.Len() > maxRow {
+		text, err = r.nextLine()
+		switch r.size += len(text) + 1; {
+		case errors.Is(err, io.EOF):
 			return "", "", fmt.Errorf("line %d: a quote opens and never closes", opened)
-		} else if err != nil {
+		case err != nil:
 			return "", "", err
+		case r.size > longestRow:
+			return "", "", fmt.Errorf("line %d: a quote opens, and before it closes %w", opened, errLongRow)
 		}
 	}
 }

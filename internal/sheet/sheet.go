@@ -24,16 +24,17 @@ type Options struct {
 	Note       func(string)      // told what was skipped or decided; may be nil
 }
 
-func (o Options) check() error {
+// Check refuses options that no file could suit.
+func (o Options) Check() error {
 	switch {
 	case !utf8.ValidRune(o.Delimiter) || strings.ContainsRune("\"\r\n", o.Delimiter):
 		return fmt.Errorf("%q cannot be the delimiter", o.Delimiter)
 	case o.DateOrder != "" && o.DateOrder != "dmy" && o.DateOrder != "mdy":
-		return fmt.Errorf("--date-order is dmy or mdy, not %q", o.DateOrder)
+		return fmt.Errorf("--date-order is dmy or mdy, found %q", o.DateOrder)
 	case o.Decimal != 0 && o.Decimal != '.' && o.Decimal != ',':
-		return fmt.Errorf("--decimal is a point or a comma, not %q", o.Decimal)
+		return fmt.Errorf(`--decimal is "." or ",", found %q`, string(o.Decimal))
 	case o.HeaderLine < 0:
-		return fmt.Errorf("--header-line counts from 1, not %d", o.HeaderLine)
+		return fmt.Errorf("--header-line counts from 1, found %d", o.HeaderLine)
 	}
 	types := []string{"text", "int", "long", "double", "number", "bool", "date"}
 	for _, name := range slices.Sorted(maps.Keys(o.Types)) {
@@ -57,7 +58,7 @@ type Reader struct {
 // NewReader reads UTF-8 text. It calls open for each pass, and closes one before the next:
 // types are decided over the whole file before the first document, in constant memory.
 func NewReader(open func() (io.ReadCloser, error), options Options) (*Reader, error) {
-	if err := options.check(); err != nil {
+	if err := options.Check(); err != nil {
 		return nil, err
 	}
 	if options.Note == nil {
@@ -73,7 +74,8 @@ func NewReader(open func() (io.ReadCloser, error), options Options) (*Reader, er
 	}
 	options.Delimiter = found.delimiter
 	for _, line := range found.titles {
-		options.Note(fmt.Sprintf("line %d: skipped as a title above the header on line %d; --header-line overrides this", line, found.headerLine))
+		options.Note(fmt.Sprintf("line %d: skipped as a title above the header on line %d; --header-line overrides this",
+			line, found.headerLine))
 	}
 	r := &Reader{}
 	if err := r.start(open, found); err != nil {
@@ -109,6 +111,7 @@ func (r *Reader) readHeader(options Options) (err error) {
 		return fmt.Errorf("--header-line %d: there is no header on or after that line", options.HeaderLine)
 	}
 	var names []string
+	r.columns = make([]column, 0, len(r.rows.cells))
 	for i, cell := range r.rows.cells {
 		c := column{name: trim(cell)}
 		if c.name == "" {
@@ -166,7 +169,8 @@ func (r *Reader) nextRow() error {
 		return err
 	}
 	if len(r.rows.cells) > len(r.columns) {
-		return fmt.Errorf("line %d: the row has %d cells, and the header names %d; quote cells that hold %q, or give --delimiter or --header-line",
+		return fmt.Errorf("line %d: the row has %d cells, and the header names %d; "+
+			"quote cells that hold %q, or give --delimiter or --header-line",
 			r.Line(), len(r.rows.cells), len(r.columns), r.rows.delimiter)
 	}
 	return nil
