@@ -11,8 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"go.mongodb.org/mongo-driver/v2/bson"
-
 	"github.com/agg2sql/agg2sql/runtime"
 )
 
@@ -21,7 +19,8 @@ func descriptors(t *testing.T) (targets []string) {
 	entries, err := os.ReadDir("/proc/self/fd")
 	must(t, err)
 	for _, entry := range entries {
-		if target, err := os.Readlink("/proc/self/fd/" + entry.Name()); err == nil && strings.HasPrefix(target, "/") && !strings.HasPrefix(target, "/proc") {
+		target, err := os.Readlink("/proc/self/fd/" + entry.Name())
+		if err == nil && strings.HasPrefix(target, "/") && !strings.HasPrefix(target, "/proc") {
 			targets = append(targets, target)
 		}
 	}
@@ -39,34 +38,14 @@ func eventually(holds func() bool) bool {
 
 // The test is not parallel, because it counts what the whole process holds.
 func TestCancellingStopsAQueryAndLeavesNothing(t *testing.T) {
-	// Every document has the same text, so each join multiplies the rows by 1,000.
 	const (
-		joinA   = `{$lookup: {from: "source", localField: "text", foreignField: "text", as: "a"}}, {$unwind: "$a"}, `
-		joinB   = `{$lookup: {from: "source", localField: "text", foreignField: "text", as: "b"}}, {$unwind: "$b"}, `
-		billion = `[` + joinA + joinB
-		sum     = `{$add: ["$n", "$a.n", "$b.n"]}`
-		total   = billion + `{$group: {_id: null, total: {$sum: ` + sum + `}}}`
 		distant = billion + `{$match: {$expr: {$eq: [` + sum + `, 0]}}}, {$project: {n: 1}}]`
 		sorted  = billion + `{$project: {text: 1, k: ` + sum + `}}, {$sort: {k: -1}}]`
 		grouped = billion + `{$group: {_id: {n: "$n", a: "$a.n", b: "$b.n"}, text: {$first: "$text"}}}]`
-		// SQL sorts a join before its first row, so here the work is cubic in the length of an array.
-		cubic = `[{$project: {r: {$size: {$filter: {input: "$list", as: "x", cond: {$lt: [0,
-			{$size: {$filter: {input: "$list", as: "y", cond: {$lt: [0,
-			{$size: {$filter: {input: "$list", as: "z", cond: {$eq: ["$$z", {$add: ["$$x", "$$y"]}]}}}}]}}}}]}}}}}}]`
 		looping = `[{$project: {r: {$reduce: {input: {$range: [0, 100000]}, initialValue: "$n", in: {$add: ["$$value",
 			{$reduce: {input: {$range: [0, 100000]}, initialValue: "$$this", in: {$max: ["$$value", "$$this"]}}}]}}}}}]`
 	)
-	path, docs := newPath(t), numbered(0, 1000)
-	for i := range docs {
-		list := []int{1}
-		if i == 1 {
-			list = make([]int, 2000)
-		}
-		docs[i] = append(docs[i], bson.E{Key: "list", Value: list})
-	}
-	seeder := open(t, path)
-	_, err := seeder.Collection("source").InsertMany(t.Context(), docs)
-	must(t, errors.Join(err, seeder.Close()))
+	path := seededForSlowQueries(t)
 	for name, c := range map[string]struct {
 		pipeline     string
 		engine       runtime.Engine
@@ -93,7 +72,8 @@ func TestCancellingStopsAQueryAndLeavesNothing(t *testing.T) {
 			defer cancel()
 			results, ended := make(chan struct{}, 1), make(chan error, 1)
 			go func() {
-				cursor, err := db.Collection("source").Aggregate(ctx, c.pipeline, runtime.WithEngine(c.engine), runtime.WithMemoryBudget(64<<10))
+				options := []runtime.Option{runtime.WithEngine(c.engine), runtime.WithMemoryBudget(64 << 10)}
+				cursor, err := db.Collection("source").Aggregate(ctx, c.pipeline, options...)
 				if err == nil {
 					for cursor.Next(ctx) {
 						select {

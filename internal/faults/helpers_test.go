@@ -104,7 +104,12 @@ func open(t *testing.T, path string) *runtime.DB {
 // openPlain opens a file with the stock driver, as another program would.
 func openPlain(t *testing.T, path string) *sql.DB {
 	t.Helper()
-	db, err := sql.Open("sqlite", path)
+	return openWith(t, "sqlite", path)
+}
+
+func openWith(t *testing.T, driver, path string) *sql.DB {
+	t.Helper()
+	db, err := sql.Open(driver, path)
 	must(t, err)
 	t.Cleanup(func() { must(t, db.Close()) })
 	return db

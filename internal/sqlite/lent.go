@@ -19,6 +19,10 @@ type Lent struct {
 
 	nested       bool
 	commit, undo []string // what ends the work that Begin started
+
+	locked  bool            // the first statement, which must read the file, has run; no later one waits for a lock
+	handle  uintptr         // SQLite's, while the progress handler is ours
+	running context.Context // of the call that the handler may stop, or nil
 }
 
 // Lend starts a loan of a connection, which lasts until Close.
@@ -41,13 +45,22 @@ func (c *Lent) Begin(ctx context.Context, write bool) error {
 		return nil
 	case err == nil && write:
 		if err = c.Exec(context.WithoutCancel(ctx), "ROLLBACK"); err == nil {
-			err = c.Exec(ctx, "BEGIN IMMEDIATE")
+			err = c.lockForWriting(ctx)
 		}
 	}
 	if err == nil {
 		c.commit, c.undo = commit, undo
 	}
 	return err
+}
+
+func (c *Lent) lockForWriting(ctx context.Context) error {
+	err := c.link.exec(ctx, "BEGIN IMMEDIATE", nil)
+	if err != nil && ctx.Err() != nil {
+		_ = c.Exec(context.Background(), "ROLLBACK") // in case the driver had begun by then
+	}
+	c.locked = err == nil
+	return failureUnder(ctx, err)
 }
 
 // Nested reports whether Begin found the owner's transaction, which may yet be rolled back.
@@ -82,6 +95,7 @@ func (c *Lent) Close() error {
 	if err != nil && c.nested && strings.Contains(err.Error(), "no such savepoint") {
 		err = errOwnerRolledBack
 	}
+	c.unwatch()
 	c.link, c.commit, c.undo = nil, nil, nil
 	return err
 }
@@ -116,14 +130,17 @@ func (c *Lent) enter(ctx context.Context, args []value.Value) ([]any, error) {
 	return natives, ctx.Err()
 }
 
-// Exec implements [Conn]. It does not interrupt a statement that has begun, because
-// SQLite would then roll back the owner's whole transaction.
+// Exec implements [Conn]. Within the owner's transaction it does not interrupt a statement
+// that has begun, because SQLite would then roll all of that back.
 func (c *Lent) Exec(ctx context.Context, sql string, args ...value.Value) error {
 	natives, err := c.enter(ctx, args)
 	if err != nil {
 		return err
 	}
-	return driverFailure(c.link.exec(context.WithoutCancel(ctx), sql, natives))
+	if c.nested || !c.locked || ctx.Done() == nil || !c.watch() {
+		return driverFailure(c.link.exec(context.WithoutCancel(ctx), sql, natives))
+	}
+	return failureUnder(ctx, c.stoppable(ctx, func(ctx context.Context) error { return c.link.exec(ctx, sql, natives) }))
 }
 
 // Query implements [Conn].
@@ -132,20 +149,33 @@ func (c *Lent) Query(ctx context.Context, sql string, args ...value.Value) (Rows
 	if err != nil {
 		return nil, err
 	}
-	found, err := c.link.query(ctx, sql, natives)
-	if err == nil && slices.ContainsFunc(found.declared, isConverted) {
-		if err = found.close(); err == nil {
-			names := found.names
-			found, err = c.link.query(ctx, undeclared(sql, len(names)), natives)
-			found.names = names
-		}
-	}
+	var found result
+	err = c.stoppable(ctx, func(ctx context.Context) (err error) {
+		found, err = c.queryAsStored(ctx, sql, natives)
+		return err
+	})
 	if err != nil {
 		return nil, failureUnder(ctx, err)
 	}
+	c.locked = true
 	r := &lentRows{conn: c, ctx: ctx, result: found, cells: make([]value.Value, len(found.names))}
 	c.open[r] = struct{}{}
 	return r, nil
+}
+
+// queryAsStored keeps the driver from converting cells.
+func (c *Lent) queryAsStored(ctx context.Context, sql string, args []any) (result, error) {
+	found, err := c.link.query(ctx, sql, args)
+	if err != nil || !slices.ContainsFunc(found.declared, isConverted) {
+		return found, err
+	}
+	if err := found.close(); err != nil {
+		return result{}, err
+	}
+	names := found.names
+	found, err = c.link.query(ctx, undeclared(sql, len(names)), args)
+	found.names = names
+	return found, err
 }
 
 // isConverted reports whether drivers make times or booleans of a column with this declared type.
@@ -195,7 +225,9 @@ func (r *lentRows) Next() bool {
 	}
 	err := r.ctx.Err()
 	if err == nil {
+		r.conn.running = r.ctx
 		err = r.result.next(r.cells)
+		r.conn.running = nil
 	}
 	if errors.Is(err, io.EOF) {
 		r.end(nil)

@@ -17,6 +17,8 @@ import (
 type Link interface {
 	exec(ctx context.Context, sql string, args []any) error
 	query(ctx context.Context, sql string, args []any) (result, error)
+	// beneath calls use with the driver's own connection, if that can be reached.
+	beneath(use func(driverConn any))
 }
 
 type result struct {
@@ -71,6 +73,15 @@ func (l sessionLink) query(ctx context.Context, sql string, args []any) (result,
 	return found, nil
 }
 
+func (l sessionLink) beneath(use func(any)) {
+	if conn, ok := l.session.(interface{ Raw(func(any) error) error }); ok {
+		_ = conn.Raw(func(driverConn any) error { // it fails only if the connection is closed
+			use(driverConn)
+			return nil
+		})
+	}
+}
+
 // DriverConn is a driver's own connection.
 type DriverConn interface {
 	driver.ExecerContext
@@ -116,6 +127,12 @@ func (l driverLink) query(ctx context.Context, sql string, args []any) (result, 
 	return found, nil
 }
 
+func (l driverLink) beneath(use func(any)) {
+	if prepared, ok := l.conn.(*Prepared); ok {
+		use(prepared.conn)
+	}
+}
+
 func fillCells(cells []value.Value, natives []driver.Value) error {
 	for i, native := range natives {
 		switch native := native.(type) {
@@ -130,7 +147,8 @@ func fillCells(cells []value.Value, natives []driver.Value) error {
 		case []byte:
 			cells[i] = value.OfBinary(0, native)
 		default:
-			return fmt.Errorf("the SQLite driver turned a stored value into a %T; open the database without options that guess types, such as _texttotime", native)
+			return fmt.Errorf("the SQLite driver turned a stored value into a %T; "+
+				"open the database without options that guess types, such as _texttotime", native)
 		}
 	}
 	return nil
@@ -138,7 +156,7 @@ func fillCells(cells []value.Value, natives []driver.Value) error {
 
 // failureUnder blames the context where it has ended, as each driver reports that in its own way.
 func failureUnder(ctx context.Context, err error) error {
-	if ended := ctx.Err(); ended != nil {
+	if ended := ctx.Err(); ended != nil && err != nil {
 		return ended
 	}
 	return driverFailure(err)

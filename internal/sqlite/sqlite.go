@@ -53,12 +53,13 @@ type Code int32
 
 // The codes that callers tell apart. All but the last are primary codes.
 const (
+	Generic          Code = 1
 	Busy             Code = 5
+	NoMemory         Code = 7
 	ReadOnly         Code = 8
 	Corrupt          Code = 11
 	Full             Code = 13
 	CannotOpen       Code = 14
-	NotADatabase     Code = 26
 	UniqueConstraint Code = 2067
 )
 

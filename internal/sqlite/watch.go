@@ -12,8 +12,10 @@ import (
 // context of the running call. Unlike sqlite3_interrupt, this needs no goroutine,
 // cannot miss a cancellation, and spares the connection's other open statements.
 
-// watched maps the handle that a callback is given to its *Owned.
+// watched maps the handle that a callback is given to its *Owned or *Lent.
 var watched sync.Map
+
+type interruptible interface{ interrupted() bool }
 
 const (
 	instructionsPerCheck = 4000
@@ -28,22 +30,20 @@ func (c *Owned) watch() {
 
 func (c *Owned) unwatch() { watched.Delete(c.db) }
 
-func watchedConn(db uintptr) *Owned {
-	found, _ := watched.Load(db)
-	c, _ := found.(*Owned)
-	return c
-}
+func (c *Owned) interrupted() bool { return c.running.Err() != nil }
 
 // onProgress returns 1 to interrupt the statement.
 func onProgress(_ *libc.TLS, db uintptr) int32 {
-	c := watchedConn(db)
-	return libc.Bool32(c != nil && c.running.Err() != nil)
+	found, _ := watched.Load(db)
+	c, ok := found.(interruptible)
+	return libc.Bool32(ok && c.interrupted())
 }
 
 // onBusy returns 1 to try the lock again.
 func onBusy(_ *libc.TLS, db uintptr, attempts int32) int32 {
-	c := watchedConn(db)
-	return libc.Bool32(c != nil && c.pause(attempts))
+	found, _ := watched.Load(db)
+	c, ok := found.(*Owned)
+	return libc.Bool32(ok && c.pause(attempts))
 }
 
 func (c *Owned) pause(attempts int32) (retry bool) {
