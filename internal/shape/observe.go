@@ -11,8 +11,7 @@ import (
 
 // These bound a shape however many distinct names the data has.
 const (
-	// MaxFields is how many fields of one object type are listed. The others share Rest.
-	MaxFields = 256
+	maxFields = 256  // listed fields of one object type; the others share Rest
 	maxNested = 2048 // listed fields below the top level, in all
 	maxDepth  = 24
 )
@@ -170,7 +169,7 @@ func markMissing(fields []Field) {
 func (o *Observer) observeIrregular(t *Type, doc value.Document, depth int) {
 	visited := t.orderedPrefix(doc)
 	seen := make(map[string]bool, len(doc))
-	next := 0
+	next, ahead := 0, 0
 	for i, field := range doc {
 		if seen[field.Name] {
 			t.Traits |= RepeatedNames
@@ -178,7 +177,9 @@ func (o *Observer) observeIrregular(t *Type, doc value.Document, depth int) {
 		seen[field.Name] = true
 		at := t.index(field.Name)
 		if at < 0 {
-			at = o.list(t, field.Name, max(next, t.placeBefore(doc[i+1:])), depth)
+			var before int
+			ahead, before = t.nextListed(doc, max(ahead, i+1))
+			at = o.list(t, field.Name, max(next, before), depth)
 		}
 		if at < 0 {
 			o.observe(t.Rest, field.Value, depth+1)
@@ -212,22 +213,21 @@ func (t *Type) orderedPrefix(doc value.Document) int {
 	return len(doc)
 }
 
-// placeBefore returns where a new field goes so that it precedes the listed ones that follow it.
-func (t *Type) placeBefore(following value.Document) int {
-	if t.Rest == nil {
-		for _, field := range following {
-			if at := t.index(field.Name); at >= 0 {
-				return at
-			}
+// nextListed finds the first listed field in doc[from:], which a new field should precede. It
+// returns its place in doc, where the next search may start, and its place in the list.
+func (t *Type) nextListed(doc value.Document, from int) (inDoc, inList int) {
+	for ; from < len(doc) && t.Rest == nil; from++ {
+		if at := t.index(doc[from].Name); at >= 0 {
+			return from, at
 		}
 	}
-	return len(t.Fields)
+	return from, len(t.Fields)
 }
 
 // list adds a field and returns its position, or -1 if it belongs to Rest. Once there
 // is a Rest no field is listed, because earlier values of that name may be in it.
 func (o *Observer) list(t *Type, name string, at, depth int) int {
-	if t.Rest == nil && (len(t.Fields) >= MaxFields || depth > 0 && o.nested >= maxNested) {
+	if t.Rest == nil && (len(t.Fields) >= maxFields || depth > 0 && o.nested >= maxNested) {
 		t.Rest = emptyAt(depth + 1)
 		t.Traits |= Unordered
 	}

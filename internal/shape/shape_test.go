@@ -8,6 +8,7 @@ import (
 	"reflect"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/agg2sql/agg2sql/internal/cell"
 	"github.com/agg2sql/agg2sql/internal/shape"
@@ -88,7 +89,8 @@ func TestAShapeIsTightForOrdinaryData(t *testing.T) {
 	if want := "a: int or null; b: string or missing; c: array; "; got != want {
 		t.Errorf("got %q", got)
 	}
-	if types.Anywhere(func(t *shape.Type) bool { return t.Traits != 0 }) || types.Field("c").Items().String() != "double" || types.Field("z").String() != "missing" {
+	if types.Anywhere(func(t *shape.Type) bool { return t.Traits != 0 }) ||
+		types.Field("c").Items().String() != "double" || types.Field("z").String() != "missing" {
 		t.Errorf("got traits, or the wrong items: %+v", types)
 	}
 	if !observedJSON(t, `[{"a":1,"b":1},{"b":1,"a":1}]`).Has(shape.Unordered) {
@@ -106,7 +108,7 @@ func TestAShapeIsBounded(t *testing.T) {
 	values = append(values, deep)
 	types := observed(nil, values...)
 	covers(t, "a bounded shape", types, values)
-	if text, err := types.Marshal(); err != nil || len(types.Fields) != shape.MaxFields || len(text) > 20_000 {
+	if text, err := types.Marshal(); err != nil || len(types.Fields) != 256 || len(text) > 20_000 {
 		t.Errorf("got %d fields in %d bytes, %v", len(types.Fields), len(text), err)
 	}
 }
@@ -146,4 +148,16 @@ func TestSpansBoundArithmetic(t *testing.T) {
 			check("quotient", a.Quotient(b), x/y)
 		}
 	})
+}
+
+func TestAnObjectOfManyNewNamesIsObservedInOnePass(t *testing.T) {
+	doc := make(value.Document, 100_000)
+	for i := range doc {
+		doc[i] = value.Field{Name: fmt.Sprintf("k%06d", i), Value: value.OfNull()}
+	}
+	began := time.Now()
+	types := observed(nil, value.OfDocument(doc))
+	if took := time.Since(began); took > 5*time.Second || types.Fields[255].Name != "k000255" {
+		t.Errorf("it took %v, and the last listed field is %q", took, types.Fields[255].Name)
+	}
 }

@@ -11,7 +11,8 @@ import (
 // Traits are properties of values that their kinds do not tell, and that SQL must know of.
 type Traits uint16
 
-// Stored shapes hold these bits, so none may ever be renumbered.
+// Stored shapes hold these bits, so none may ever be renumbered. A new one needs a new
+// format version, since an older shape would deny it.
 const (
 	NaN           Traits = 1 << iota // a double that is NaN, which SQLite cannot hold
 	Infinite                         // an infinite double
@@ -22,7 +23,7 @@ const (
 	LooseJSON                        // JSON text that another program spelled, so equal values may differ as text
 	NarrowLong                       // a long that would fit an int, so that size does not tell the two apart
 	WholeDouble                      // a double that may equal an integer, or the other zero
-	Negative                         // a number or a date below zero, or -0.0
+	Negative                         // an int, long, double or date below zero, or -0.0
 	LongFraction                     // a double with a fraction, that may need more than 15 digits
 )
 
@@ -69,16 +70,13 @@ func ArrayOf(item *Type) *Type {
 	return &Type{Kinds: value.SetOf(value.Array), Item: item}
 }
 
-// anything describes every value, at any depth.
+// anything describes every value, at any depth. It is its own Item and Rest, so code
+// that descends must stop at [Type.IsAnything].
 var anything = func() *Type {
 	t := &Type{Kinds: value.AllKinds, Traits: ^Traits(0), Span: Span{High: maxHigh, Low: minLow}}
 	t.Rest, t.Item = t, t
 	return t
 }()
-
-// Anything returns the type that says nothing. It is its own Item and Rest, so code
-// that descends must stop at [Type.IsAnything].
-func Anything() *Type { return anything }
 
 // IsAnything reports whether nothing is known about the objects and arrays of t.
 func (t *Type) IsAnything() bool { return t.Item == anything && t.Rest == anything }
@@ -154,14 +152,14 @@ func (t *Type) Anywhere(test func(*Type) bool) bool {
 	if t == nil {
 		return false
 	}
-	if t == anything || test(t) {
-		return test(t)
+	if holds := test(t); holds || t == anything {
+		return holds
 	}
 	return t.Item.Anywhere(test) || t.Rest.Anywhere(test) ||
 		slices.ContainsFunc(t.Fields, func(f Field) bool { return f.Type.Anywhere(test) })
 }
 
-// String lists the kinds, for messages: "double (some NaN) or missing".
+// String lists the kinds, for messages: "double or missing, with NaN".
 func (t *Type) String() string {
 	text := t.Kinds.String()
 	for _, note := range []struct {
