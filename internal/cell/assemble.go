@@ -85,7 +85,8 @@ func (a *Assembler) Assemble(into value.Document, layout string, cells []value.V
 
 func (s *source) failed(err error) error { return fmt.Errorf("reading field %q: %w", s.name, err) }
 
-func (a *Assembler) assembleIrregular(into value.Document, layout string, cells []value.Value, overflow string) (_ value.Document, err error) {
+func (a *Assembler) assembleIrregular(into value.Document, layout string, cells []value.Value, overflow string) (value.Document, error) {
+	var err error
 	a.walk(layout, overflow, func(field value.Field, column *source) {
 		if column != nil && err == nil {
 			if field.Value, err = a.decoder.Decode(TagAt(layout, column.position), cells[column.cell]); err != nil {

@@ -184,9 +184,9 @@ func unwrap(key string, content value.Value) value.Value {
 		return value.OfLong(content.Int64())
 	case key == ObjectIDKey && isText:
 		return parseObjectID(content.Text())
-	case key == DecimalKey && isText:
+	case key == decimalKey && isText:
 		return parseDecimal(content.Text())
-	case key == BSONKey && isText:
+	case key == bsonKey && isText:
 		if typed, err := hex.DecodeString(content.Text()); err == nil {
 			return parseTypedBSON(typed)
 		}

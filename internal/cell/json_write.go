@@ -16,8 +16,8 @@ const (
 	DateKey     = "$date"
 	ObjectIDKey = "$oid"
 	LongKey     = "$long"
-	DecimalKey  = "$decimal"
-	BSONKey     = "$bson"
+	decimalKey  = "$decimal"
+	bsonKey     = "$bson"
 )
 
 // hexKeyPrefix starts a key that spells, in hex, a name with NUL or invalid UTF-8.
@@ -53,7 +53,7 @@ func AppendJSON(out []byte, v value.Value) []byte {
 		return append(hex.AppendEncode(append(out, `{"`+ObjectIDKey+`":"`...), id[:]), `"}`...)
 	case value.Decimal:
 		if text, exact := decimalText(v); exact {
-			return append(append(append(out, `{"`+DecimalKey+`":"`...), text...), `"}`...)
+			return append(append(append(out, `{"`+decimalKey+`":"`...), text...), `"}`...)
 		}
 	case value.Object:
 		return append(appendMembers(append(out, '{'), v.Document()), '}')
@@ -61,7 +61,7 @@ func AppendJSON(out []byte, v value.Value) []byte {
 		return append(appendItems(append(out, '['), v.Array()), ']')
 	default:
 	}
-	return append(hex.AppendEncode(append(out, `{"`+BSONKey+`":"`...), typedBSON(v)), `"}`...)
+	return append(hex.AppendEncode(append(out, `{"`+bsonKey+`":"`...), typedBSON(v)), `"}`...)
 }
 
 // Key returns the JSON key, unquoted, that stands for a field name.

@@ -59,6 +59,7 @@ func looksNumeric(text string) bool {
 }
 
 func (a affinity) refusal(t *table.Table, field value.Field) error {
-	return fault.New(fault.TypeMismatch, "collection %q cannot hold %s in field %q: another program declared that column %s, so SQLite would convert the value",
+	return fault.New(fault.TypeMismatch,
+		"collection %q cannot hold %s in field %q: another program declared that column %s, so SQLite would convert the value",
 		t.Collection, field.Value.Describe(), field.Name, a)
 }

@@ -63,10 +63,7 @@ func (w *Writer) AggregateNames(ctx context.Context) ([]string, error) {
 // PutAggregate stores a definition, in place of any of that name. It refuses the name of a
 // collection, a table or a view.
 func (w *Writer) PutAggregate(ctx context.Context, name string, definition value.Document) error {
-	if w.err == nil {
-		w.err = w.catalog.putAggregate(ctx, name, definition)
-	}
-	return w.err
+	return w.do(func() error { return w.catalog.putAggregate(ctx, name, definition) })
 }
 
 // DeleteAggregate forgets a definition, if there is one.
@@ -81,7 +78,8 @@ func (c *catalog) aggregate(ctx context.Context, name string) (definition value.
 	if !c.exists {
 		return nil, nil
 	}
-	err = sqlite.Each(brief(ctx), c.conn, `SELECT definition FROM _agg2sql_aggregates WHERE name = ?`, texts(name), func(rows sqlite.Rows) (err error) {
+	const query = `SELECT definition FROM _agg2sql_aggregates WHERE name = ?`
+	err = sqlite.Each(brief(ctx), c.conn, query, texts(name), func(rows sqlite.Rows) (err error) {
 		if definition, err = value.DecodeDocument(value.Document{}, []byte(rows.Cell(0).Text())); err != nil {
 			return fmt.Errorf("the definition of the aggregate %q is damaged: %w", name, err)
 		}

@@ -71,7 +71,11 @@ SELECT 1 FROM pragma_table_info(pragma_table_list.name) AS c WHERE c.name = '` +
 // applicationTable describes a table or view of the application, or returns nil if there is none.
 // SQLite does not enforce declared types, so the description comes from reading every row.
 func (c *catalog) applicationTable(ctx context.Context, name string) (*table.Table, error) {
-	row, err := sqlite.First(ctx, c.conn, `SELECT schema_version, data_version, total_changes() FROM pragma_schema_version, pragma_data_version`)
+	if err := c.checkNotHidden(ctx, name); err != nil {
+		return nil, err
+	}
+	const versions = `SELECT schema_version, data_version, total_changes() FROM pragma_schema_version, pragma_data_version`
+	row, err := sqlite.First(ctx, c.conn, versions)
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +118,7 @@ func (c *catalog) declaredTable(ctx context.Context, name string, stated map[str
 	}
 	t, isView := &table.Table{Collection: name, Name: name, Plain: true}, listed[1].Text() == "view"
 	const columns = `SELECT name, type, pk FROM pragma_table_xinfo(?) WHERE hidden <> 1`
-	keys := map[int64]string{}
+	keys := map[int64]string{} // the columns of the primary key, by their place in it
 	err = sqlite.Each(ctx, c.conn, columns, texts(name), func(rows sqlite.Rows) error {
 		column, declaredType := table.Column{Name: textOf(rows, 0)}, rows.Cell(1).Text()
 		var isStated bool
@@ -123,7 +127,10 @@ func (c *catalog) declaredTable(ctx context.Context, name string, stated map[str
 		}
 		column.Collated = isView || strings.Contains(fold(definition), "collate")
 		column.Declared = isView || affinityOf(declaredType) != textAffinity && affinityOf(declaredType) != noAffinity
-		t.Columns, keys[rows.Cell(2).Int64()] = append(t.Columns, column), column.Name
+		t.Columns = append(t.Columns, column)
+		if place := rows.Cell(2).Int64(); place > 0 {
+			keys[place] = column.Name
+		}
 		return nil
 	})
 	if err != nil {
@@ -137,14 +144,15 @@ func (c *catalog) declaredTable(ctx context.Context, name string, stated map[str
 	if t.Unordered = isView; isView {
 		return t, true, nil
 	}
-	if t.Indexes, err = readIndexes(ctx, c.conn, name); listed[2].Truthy() {
-		for place := int64(1); keys[place] != ""; place++ {
+	t.Indexes, err = readIndexes(ctx, c.conn, name)
+	if withoutRowID := listed[2].Truthy(); withoutRowID {
+		for _, place := range slices.Sorted(maps.Keys(keys)) {
 			t.Key = append(t.Key, keys[place])
 		}
 		return t, false, err
 	}
 	nameRowID(t)
-	if keys[1] != "" && keys[2] == "" && len(t.Indexes) == 0 {
+	if len(keys) == 1 && len(t.Indexes) == 0 {
 		t.Indexes = []table.Index{{Columns: []string{keys[1]}}} // a lone key with no index is the rowid
 	}
 	return t, false, err

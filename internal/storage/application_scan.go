@@ -86,7 +86,8 @@ func surveyApplication(ctx context.Context, conn sqlite.Conn, t *table.Table) er
 		// SQL converts every cell of a column alike.
 		converted := column.Meaning == table.DateText && types.Kinds.Has(value.Date)
 		column.LongDates = had(longDate)
-		column.ScanOnly = had(onlyInGo) || had(longDate) && had(shortDate) || converted && !types.Kinds.Within(value.SetOf(value.Date, value.Null))
+		mixed := had(longDate) && had(shortDate) || converted && !types.Kinds.Within(value.SetOf(value.Date, value.Null))
+		column.ScanOnly = had(onlyInGo) || mixed
 		t.Shape.Fields = append(t.Shape.Fields, shape.Field{Name: column.Name, Type: types})
 	}
 	return nil

@@ -107,12 +107,13 @@ func (t *target) duplicate(id value.Value, err error) error {
 	switch {
 	case !sqlite.HasCode(err, sqlite.UniqueConstraint):
 		return err
-	case strings.Contains(err.Error(), ourPrefix+"id_"):
+	case strings.Contains(err.Error(), "'"+ourPrefix+"id_"):
 		return duplicateID(collection, id)
 	}
 	for _, index := range t.indexes {
-		if strings.Contains(err.Error(), index.sqlName(uniqueRole, "")) {
-			return fault.New(fault.DuplicateKey, "duplicate key: the document with _id %s repeats a key of the unique index %q of collection %q", id, index.Name, collection)
+		if strings.Contains(err.Error(), "'"+index.sqlName(uniqueRole, "")) {
+			return fault.New(fault.DuplicateKey, "duplicate key: the document with _id %s repeats a key of the unique index %q of collection %q",
+				id, index.Name, collection)
 		}
 	}
 	return fault.New(fault.DuplicateKey, "duplicate key in collection %q, in the document with _id %s: %v", collection, id, err)

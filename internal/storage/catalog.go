@@ -30,59 +30,12 @@ WHERE EXISTS (SELECT 1 FROM pragma_table_info(table_name) WHERE name = '` + tabl
 
 // catalog reads and writes the descriptions of collections within one transaction.
 type catalog struct {
+	contents
 	conn          sqlite.Conn
 	known         *descriptions
-	exists        bool
 	schemaVersion int64      // when the transaction began
 	writing       bool       // so that the schema may have changed since
 	unchanged     *unchanged // nil unless the transaction only reads
-}
-
-// begin starts a transaction, and reads at once, which fixes what it sees.
-func (s *Store) begin(ctx context.Context, c *connection, statement string) (_ catalog, err error) {
-	known, reads := &s.known, statement == "BEGIN"
-	var learned *unchanged
-	if c.loan == nil {
-		err = c.Exec(ctx, statement)
-	} else if known, err = s.beginLoan(ctx, c, !reads); err == nil {
-		learned, err = s.lender.sinceLastCommit(ctx, c, reads)
-	}
-	if err != nil {
-		return catalog{}, err
-	}
-	if learned != nil && learned.formatChecked {
-		return catalog{conn: c, known: known, exists: true, schemaVersion: learned.schemaVersion, unchanged: learned}, nil
-	}
-	schemaVersion, err := schemaVersionOf(ctx, c)
-	if err != nil {
-		return catalog{}, err
-	}
-	ctx = brief(ctx)
-	if schemaVersion != c.catalogChecked {
-		found, err := scalar(ctx, c, `SELECT 1 FROM sqlite_schema WHERE name = '_agg2sql_format'`)
-		if err != nil {
-			return catalog{}, err
-		}
-		c.hasCatalog, c.catalogChecked = !found.IsMissing(), schemaVersion
-	}
-	if reads && c.loan == nil {
-		learned = c.sinceLastCommit()
-	}
-	if c.hasCatalog && (learned == nil || !learned.formatChecked) {
-		if err = checkFormat(ctx, c, s.path); learned != nil {
-			learned.formatChecked, learned.schemaVersion = err == nil, schemaVersion
-		}
-	}
-	return catalog{conn: c, known: known, exists: c.hasCatalog, schemaVersion: schemaVersion, unchanged: learned}, err
-}
-
-// brief is for a lookup within a transaction, which cannot wait. A driver starts a goroutine
-// for every statement that can be cancelled.
-func brief(ctx context.Context) context.Context {
-	if ctx.Done() == nil || ctx.Err() != nil {
-		return ctx
-	}
-	return context.WithoutCancel(ctx)
 }
 
 // create makes the catalog's tables, if the file has none yet.
@@ -92,24 +45,6 @@ func (c *catalog) create(ctx context.Context) error {
 	}
 	c.exists = true
 	return execAll(ctx, c.conn, createCatalog...)
-}
-
-func schemaVersionOf(ctx context.Context, conn sqlite.Conn) (int64, error) {
-	version, err := scalar(ctx, conn, "PRAGMA schema_version")
-	return version.Int64(), err
-}
-
-func checkFormat(ctx context.Context, conn sqlite.Conn, path string) error {
-	version, err := scalar(ctx, conn, "SELECT version FROM _agg2sql_format")
-	switch n := version.Int64(); {
-	case err != nil:
-		return err
-	case n > formatVersion:
-		return fmt.Errorf("%s has format version %d, but this agg2sql reads only up to version %d; upgrade agg2sql", path, n, formatVersion)
-	case n < 1:
-		return fmt.Errorf("%s is damaged: _agg2sql_format holds no format version", path)
-	}
-	return nil
 }
 
 // record is a collection's row in the catalog.
@@ -196,7 +131,8 @@ type stamp struct {
 }
 
 func (c *catalog) readStamp(ctx context.Context, collection string) (stamp, error) {
-	rows, err := c.conn.Query(brief(ctx), `SELECT stamp, foreign_writes FROM _agg2sql_stamps WHERE collection = ?`, value.OfString(collection))
+	const query = `SELECT stamp, foreign_writes FROM _agg2sql_stamps WHERE collection = ?`
+	rows, err := c.conn.Query(brief(ctx), query, value.OfString(collection))
 	if err != nil {
 		return stamp{}, err
 	}

@@ -27,15 +27,6 @@ type Replacement struct {
 	Document value.Document
 }
 
-// Read lends read the database as this transaction has it. Read must not write, and whatever
-// it leaves open ends when it returns.
-func (w *Writer) Read(read func(*Snapshot) error) error {
-	return w.do(func() error {
-		snapshot := &Snapshot{conn: w.conn, catalog: w.catalog, lent: true}
-		return errors.Join(read(snapshot), snapshot.Close())
-	})
-}
-
 // Each visits the documents of a collection in natural order. They are lent, and visit must
 // not write. It may return [io.EOF] to stop early.
 func (w *Writer) Each(ctx context.Context, collection string, visit func(Row, value.Document) error) error {
@@ -197,6 +188,11 @@ func (w *Writer) Drop(ctx context.Context, collection string) error {
 	})
 }
 
+// CheckWritable refuses the name of an aggregate, or of a table or view that is not ours.
+func (w *Writer) CheckWritable(ctx context.Context, collection string) error {
+	return w.onExisting(ctx, collection, func(*table.Table) error { return nil })
+}
+
 // onExisting calls change if there is such a collection. It refuses a name that something else has.
 func (w *Writer) onExisting(ctx context.Context, collection string, change func(*table.Table) error) error {
 	return w.do(func() error {
@@ -207,18 +203,10 @@ func (w *Writer) onExisting(ctx context.Context, collection string, change func(
 		switch e, err := w.catalog.entry(ctx, collection, schemaVersion); {
 		case err != nil:
 			return err
-		case e == nil || e.table.Plain:
+		case e == nil:
 			return w.catalog.checkUnclaimed(ctx, collection)
 		default:
 			return change(e.table)
 		}
 	})
-}
-
-// do makes a call unless an earlier one has failed, and lets its failure doom the transaction.
-func (w *Writer) do(call func() error) error {
-	if w.err == nil {
-		w.err = call()
-	}
-	return w.err
 }

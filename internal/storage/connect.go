@@ -39,9 +39,9 @@ type connection struct {
 	singleUse        bool // it would not see later changes to the file
 	blockedByReaders bool // it is writing a file that has a rollback journal
 
-	hasCatalog     bool
-	catalogChecked int64 // the schema version at which hasCatalog was true of the file
-	unchanged      *unchanged
+	contents        *contents
+	contentsVersion int64 // of the schema, when contents was read
+	unchanged       *unchanged
 }
 
 func (s *Store) connect(ctx context.Context, create bool) (*connection, error) {
@@ -114,7 +114,8 @@ func checkLastPage(ctx context.Context, conn sqlite.Conn, path string) error {
 	if err != nil || missing <= 0 || sizeOf(path+"-wal") > 0 || sizeOf(path+"-journal") > 0 || sizeOf(path) != size {
 		return err
 	}
-	return &sqlite.Error{Code: sqlite.Corrupt, Message: fmt.Sprintf("database disk image is malformed: its last %d bytes are missing", missing)}
+	message := fmt.Sprintf("database disk image is malformed: its last %d bytes are missing", missing)
+	return &sqlite.Error{Code: sqlite.Corrupt, Message: message}
 }
 
 // sizeOf returns the size of a file, or 0 if there is none.

@@ -80,11 +80,17 @@ func (c *catalog) entry(ctx context.Context, collection string, schemaVersion in
 	}
 	found, _ := c.known.entries.Load(collection)
 	if e, ok := found.(*entry); ok && e.stamp == stamp && e.schemaVersion == schemaVersion {
+		if err := c.checkNotHidden(ctx, e.record.tableName); err != nil {
+			return nil, err
+		}
 		return e, nil
 	}
 	e := &entry{schemaVersion: schemaVersion, stamp: stamp}
 	var listed bool
 	if e.record, listed, err = c.readRecord(ctx, collection); !listed || err != nil {
+		return nil, err
+	}
+	if err := c.checkNotHidden(ctx, e.record.tableName); err != nil {
 		return nil, err
 	}
 	if e.schema, err = readSchema(ctx, c.conn, e.record.tableName); err != nil || !e.schema.isOurs() {

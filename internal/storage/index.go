@@ -62,7 +62,8 @@ func NewIndex(keys value.Document, name string, unique bool) (Index, error) {
 		key := IndexKey{Path: field.Name, Descending: value.Equal(field.Value, value.OfInt(-1))}
 		switch _, spelled := jsonPath(key.steps()); {
 		case field.Value.Kind() == value.String:
-			return index, fault.New(fault.NotSupported, "an index of type %s is not supported; give %q the direction 1 or -1", field.Value, key.Path)
+			return index, fault.New(fault.NotSupported, "an index of type %s is not supported; give %q the direction 1 or -1",
+				field.Value, key.Path)
 		case !key.Descending && !value.Equal(field.Value, value.OfInt(1)):
 			return index, fault.New(codeCannotCreateIndex, "the direction of %q must be 1 or -1, found %s", key.Path, field.Value)
 		case !spelled || strings.Contains("."+key.Path, ".$"):
@@ -164,7 +165,8 @@ func (index Index) checkEnforceable(doc value.Document) error {
 			}
 		}
 		if v.Is(1<<value.Array|1<<value.Undefined) || !v.Is(1<<value.Missing|1<<value.Null) && !isPlain(v) {
-			return fault.New(fault.NotSupported, "the unique index %q cannot be enforced where %q meets %s", index.Name, key.Path, v.Describe())
+			return fault.New(fault.NotSupported, "the unique index %q cannot be enforced where %q meets %s",
+				index.Name, key.Path, v.Describe())
 		}
 	}
 	return nil
@@ -207,7 +209,8 @@ func (t *target) fitIndexes(ctx context.Context) error {
 				continue
 			}
 			if err = execAll(ctx, t.conn, dropIndex(name), create); sqlite.HasCode(err, sqlite.UniqueConstraint) {
-				return fault.New(fault.DuplicateKey, "duplicate key: documents of collection %q share a key of the unique index %q", t.table.Collection, index.Name)
+				return fault.New(fault.DuplicateKey, "duplicate key: documents of collection %q share a key of the unique index %q",
+					t.table.Collection, index.Name)
 			} else if err != nil {
 				return err
 			}

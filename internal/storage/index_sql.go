@@ -41,9 +41,10 @@ AND (name GLOB '` + ourPrefix + lookupRole + `_*' OR name GLOB '` + ourPrefix + 
 	found := ourIndexes{sql: map[string]string{}}
 	err := sqlite.Each(ctx, conn, query, texts(tableName), func(rows sqlite.Rows) error {
 		name, sql := textOf(rows, 0), textOf(rows, 1)
-		definition := sql[strings.LastIndex(sql, definitionStart)+1:]
+		comment := sql[max(strings.LastIndex(sql, definitionStart), 0):]
+		definition := strings.TrimSuffix(strings.TrimPrefix(comment, definitionStart), definitionEnd)
 		var index Index
-		if err := json.Unmarshal([]byte(strings.TrimSuffix(strings.TrimPrefix(definition, definitionStart[1:]), definitionEnd)), &index); err != nil {
+		if err := json.Unmarshal([]byte(definition), &index); err != nil {
 			return fmt.Errorf("the definition of the index %q is damaged; drop it with DROP INDEX: %w", name, err)
 		}
 		found.sql[name], found.indexes = sql, append(found.indexes, index)
@@ -94,13 +95,16 @@ func (index Index) statements(t *table.Table) (map[string]string, error) {
 		}
 		lookups, identities = append(lookups, lookup), append(identities, k.identity())
 	}
+	// With no slash, the definition cannot end its comment.
+	comment := definitionStart + strings.ReplaceAll(string(definition), "/", `\u002f`) + definitionEnd
 	statements := map[string]string{}
 	add := func(kind, role string, keys []string) {
 		name := index.sqlName(role, t.Name)
-		statements[name] = "CREATE " + kind + " " + sqlite.QuoteName(name) + " ON " + sqlite.QuoteName(t.Name) + " (" + strings.Join(keys, ", ") +
-			definitionStart + strings.ReplaceAll(string(definition), "/", `\u002f`) + definitionEnd
+		statements[name] = fmt.Sprintf("CREATE %s %s ON %s (%s%s",
+			kind, sqlite.QuoteName(name), sqlite.QuoteName(t.Name), strings.Join(keys, ", "), comment)
 	}
-	if add("INDEX", lookupRole, lookups); index.Unique {
+	add("INDEX", lookupRole, lookups)
+	if index.Unique {
 		add("UNIQUE INDEX", uniqueRole, identities)
 	}
 	return statements, nil
@@ -148,11 +152,13 @@ func (k keySQL) lookup(t *shape.Type) string {
 // identity is a value and its class, which are equal where MongoDB finds keys equal.
 func (k keySQL) identity() string {
 	if len(k.within) == 0 {
-		return fmt.Sprintf(`ifnull(%[1]s, 0), CASE WHEN %[1]s IS NULL THEN 'n' WHEN %[2]s IN ('b', 't', 'r', 'o', 'a', 'x') THEN %[2]s ELSE '' END`,
+		return fmt.Sprintf(`ifnull(%[1]s, 0), `+
+			`CASE WHEN %[1]s IS NULL THEN 'n' WHEN %[2]s IN ('b', 't', 'r', 'o', 'a', 'x') THEN %[2]s ELSE '' END`,
 			k.column, k.letter)
 	}
 	return fmt.Sprintf(`coalesce(%[1]s ->> %[3]s, %[1]s ->> %[2]s, 0), `+
-		`CASE WHEN coalesce(json_type(%[1]s, %[3]s), json_type(%[1]s, %[2]s)) IN ('integer', 'real') THEN '' ELSE ifnull(json_type(%[1]s, %[2]s), 'null') END`,
+		`CASE WHEN coalesce(json_type(%[1]s, %[3]s), json_type(%[1]s, %[2]s)) IN ('integer', 'real') THEN '' `+
+		`ELSE ifnull(json_type(%[1]s, %[2]s), 'null') END`,
 		k.safeJSON(), k.path(), k.path(cell.LongKey))
 }
 

@@ -190,6 +190,7 @@ func TestCollectionNamesStayData(t *testing.T) {
 	names := []string{
 		"news.article", "stock", "Stock", "STOCK", "Stock_2", "sqlite_master", "_sqlite_master", "_agg2sql_stamps", "_agg2sql_id_stock",
 		`a"b`, "a'b", "?", "--", "*/", "a\nb", "select", "é",
+		"sqlite\nx", "json\teach", "sqlite", "SQLITE", "_agg2sql\nstamps",
 	}
 	for i, name := range names {
 		must(t, tryInsert(s, name, numbered(i, 1)))
@@ -206,6 +207,9 @@ func TestCollectionNamesStayData(t *testing.T) {
 	}
 	if got := ask(t, s, `SELECT min(_id) FROM "news.article"`); got != "0" {
 		t.Errorf("got %s from the table named after the collection", got)
+	}
+	if got := ask(t, s, `SELECT value FROM json_each('[7]')`); got != "7" {
+		t.Errorf("json_each gives %s", got)
 	}
 	for _, name := range []string{"", "a\x00b", "\xff", strings.Repeat("n", 256)} {
 		failsWith(t, tryInsert(s, name, nil), fault.InvalidNamespace, "name")

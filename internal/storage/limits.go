@@ -5,10 +5,7 @@ import (
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
-const (
-	largestDocument  = 16 << 20 // bytes of BSON, as in MongoDB
-	documentTooLarge = 10334
-)
+const largestDocument = 16 << 20 // bytes of BSON, as in MongoDB
 
 // checkLimits returns the size of a document in BSON, if it may be stored.
 func checkLimits(doc value.Document) (size int, err error) {
@@ -17,7 +14,7 @@ func checkLimits(doc value.Document) (size int, err error) {
 	case m.tooDeep:
 		return 0, value.TooDeep()
 	case m.size > largestDocument:
-		return 0, fault.New(documentTooLarge, "the document with _id %s is larger than 16 MB (%d bytes of BSON), which is the limit",
+		return 0, fault.New(fault.DocumentTooLarge, "the document with _id %s is larger than 16 MB (%d bytes of BSON), which is the limit",
 			doc.Get(idField), largestDocument)
 	}
 	return m.size, nil

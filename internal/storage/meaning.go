@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"math"
 	"strings"
-	"time"
 
 	"github.com/agg2sql/agg2sql/internal/cell"
 	"github.com/agg2sql/agg2sql/internal/syntax"
@@ -89,7 +88,7 @@ func interpretJSON(v value.Value) (value.Value, fit) {
 		return v, exactInSQL
 	}
 	// A key that starts with $ is spelled otherwise in our own JSON, which is what SQL expects.
-	if strings.Contains(text, `"$`) || strings.Contains(text, `\u0024`) {
+	if mayHaveDollarKey(text) {
 		if parsed, err := syntax.Parse(text); err == nil && json.Valid([]byte(text)) {
 			return parsed, onlyInGo
 		}
@@ -98,57 +97,9 @@ func interpretJSON(v value.Value) (value.Value, fit) {
 	switch parsed, err := cell.ParseJSON(text); {
 	case err != nil:
 		return v, exactInSQL
-	case parsed.Kind() == value.Object || parsed.Kind() == value.Array:
+	case parsed.Is(1<<value.Object|1<<value.Array) && !hasOddText(text):
 		return parsed, exactInSQL
 	default:
 		return parsed, onlyInGo
 	}
-}
-
-// The lengths of "2006-01-02", and of that with " 15:04" and then ":05".
-const (
-	dayLength    = 10
-	minuteLength = 16
-	secondLength = 19
-)
-
-// interpretDateText drops what is finer than a millisecond. A time with no zone is in UTC.
-func interpretDateText(v value.Value) (value.Value, fit) {
-	text := v.Text()
-	if v.Kind() != value.String {
-		return v, exactInSQL
-	}
-	layout, clockEnd, form := time.DateOnly, dayLength, shortDate
-	if len(text) >= minuteLength && (text[dayLength] == ' ' || text[dayLength] == 'T') {
-		layout, clockEnd = layout+text[dayLength:dayLength+1]+"15:04", minuteLength
-		if len(text) >= secondLength && text[minuteLength] == ':' {
-			layout, clockEnd, form = layout+":05", secondLength, exactInSQL
-		}
-	}
-	zone := text[min(clockEnd, len(text)):]
-	if digits, hasFraction := strings.CutPrefix(zone, "."); hasFraction && clockEnd == secondLength {
-		if zone = strings.TrimLeft(digits, "0123456789"); len(digits)-len(zone) > 3 {
-			form = longDate
-		}
-	}
-	const goOffset = " -0700"
-	switch {
-	case zone == "":
-	case zone[0] == ' ' && len(zone) > len(goOffset) && clockEnd == secondLength:
-		// Go's own form goes on with the zone's name, and may end in a clock reading.
-		text, layout, form = text[:len(text)-len(zone)+len(goOffset)], layout+goOffset, longDate
-	case zone == "Z" || len(zone) == len("+07:00") && clockEnd > dayLength:
-		layout += "Z07:00"
-	default:
-		return v, exactInSQL
-	}
-	t, err := time.Parse(layout, text)
-	if err != nil || len(text) > dayLength+3 && text[dayLength+3] != ':' {
-		return v, exactInSQL
-	}
-	const widestOffset = 14 * 60 * 60
-	if _, offset := t.Zone(); offset > widestOffset || offset < -widestOffset || t.UTC().Year() < 1 || t.UTC().Year() > 9998 || clockEnd == dayLength && zone != "" {
-		form = onlyInGo
-	}
-	return value.OfDate(t.UnixMilli()), form
 }

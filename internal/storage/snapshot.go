@@ -27,7 +27,7 @@ func (s *Store) Read(ctx context.Context) (*Snapshot, error) {
 		return nil, err
 	}
 	snapshot := &Snapshot{store: s, conn: c}
-	if snapshot.catalog, err = s.begin(ctx, c, "BEGIN"); err != nil {
+	if snapshot.catalog, err = s.begin(ctx, c, false); err != nil {
 		return nil, errors.Join(err, snapshot.Close())
 	}
 	return snapshot, nil
@@ -87,10 +87,16 @@ func (s *Snapshot) Scan(ctx context.Context, t *table.Table, fields []string) (v
 	return scan.next, nil
 }
 
+// errUTF16 has the code of a statement that SQLite cannot run, so that Go takes over.
+var errUTF16 = &sqlite.Error{Code: sqlite.Generic, Message: "the database's text is UTF-16, which SQL does not order or measure as UTF-8"}
+
 // Query runs SQL that only reads.
 func (s *Snapshot) Query(ctx context.Context, sql string, args ...value.Value) (sqlite.Rows, error) {
 	if s.conn == nil {
 		return nil, sqlite.ErrClosed
+	}
+	if s.catalog.utf16 {
+		return nil, errUTF16
 	}
 	return s.conn.Query(ctx, sql, args...)
 }

@@ -39,7 +39,8 @@ func heal(ctx context.Context, conn sqlite.Conn, t *table.Table) (healed *table.
 		updated++
 		err := conn.Exec(ctx, update, layout, overflow, rowid)
 		if sqlite.HasCode(err, sqlite.UniqueConstraint) {
-			return fault.New(fault.DuplicateKey, "another program gave two rows of collection %q the same _id or unique key; change or delete the one with rowid %s",
+			return fault.New(fault.DuplicateKey,
+				"another program gave two rows of collection %q the same _id or unique key; change or delete the one with rowid %s",
 				t.Collection, rowid)
 		}
 		return err
@@ -77,7 +78,7 @@ func (s *surveyor) run(ctx context.Context, conn sqlite.Conn, t *table.Table) (*
 func (s *surveyor) inspect(row *scan) error {
 	s.encoder.Reset()
 	for position, column := range s.table.Columns {
-		if tag := cell.Tag(row.reconciled[position]); (tag == cell.Object || tag == cell.Array) && !s.loose[column.Name] {
+		if tag := cell.Tag(row.reconciled[position]); tag == cell.Object || tag == cell.Array {
 			text := row.cells[position]
 			v, err := s.decoder.Decode(tag, text)
 			if err != nil {
@@ -85,6 +86,7 @@ func (s *surveyor) inspect(row *scan) error {
 			}
 			if _, ours := s.encoder.Encode(v); ours.Text() != text.Text() {
 				s.loose[column.Name] = true
+				s.table.ScanOnly = s.table.ScanOnly || misleadsSQL(text.Text(), ours.Text())
 			}
 		}
 	}

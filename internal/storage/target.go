@@ -60,7 +60,7 @@ func openTarget(ctx context.Context, c *catalog, collection string) (*target, er
 }
 
 func (t *target) startNew(ctx context.Context, collection string) error {
-	if err := t.catalog.checkNotAggregate(ctx, collection); err != nil {
+	if err := t.catalog.checkUnclaimed(ctx, collection); err != nil {
 		return err
 	}
 	name, err := t.catalog.freeTableName(ctx, collection)

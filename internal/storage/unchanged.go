@@ -12,8 +12,9 @@ const mostUnchangedNames = 256
 // unchanged is what readers on one connection have learned since anyone last committed.
 type unchanged struct {
 	dataVersion   int64
-	formatChecked bool
-	schemaVersion int64 // set with formatChecked
+	checked       bool // the format version was, and the next two fields are set
+	contents      contents
+	schemaVersion int64
 	tables        map[string]*table.Table
 	notAggregates map[string]bool
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -45,10 +46,12 @@ func (s *Store) Write(ctx context.Context, change func(*Writer) error) (err erro
 			return err
 		}
 	}
-	if w.catalog, err = s.begin(ctx, c, "BEGIN IMMEDIATE"); err != nil {
+	if w.catalog, err = s.begin(ctx, c, true); err != nil {
 		return err
 	}
-	w.catalog.writing = true
+	if w.catalog.utf16 {
+		return fmt.Errorf("cannot write to %s: its text is UTF-16, and collections need UTF-8", s.path)
+	}
 	if err := change(w); err != nil {
 		return err
 	}
@@ -56,6 +59,23 @@ func (s *Store) Write(ctx context.Context, change func(*Writer) error) (err erro
 		return err
 	}
 	return c.commit()
+}
+
+// do makes a call unless an earlier one has failed, and lets its failure doom the transaction.
+func (w *Writer) do(call func() error) error {
+	if w.err == nil {
+		w.err = call()
+	}
+	return w.err
+}
+
+// Read calls read with the database as this transaction has it. That must not write, and
+// whatever it leaves open ends when it returns.
+func (w *Writer) Read(read func(*Snapshot) error) error {
+	return w.do(func() error {
+		snapshot := &Snapshot{conn: w.conn, catalog: w.catalog, lent: true}
+		return errors.Join(read(snapshot), snapshot.Close())
+	})
 }
 
 // Insert adds documents to a collection, which it creates if need be. A document with
