@@ -4,7 +4,7 @@ import (
 	"bufio"
 	"strings"
 
-	"github.com/jedib0t/go-pretty/v6/text"
+	"github.com/mattn/go-runewidth"
 )
 
 // grid draws a table a line at a time. Table libraries build the whole text first, and
@@ -65,7 +65,7 @@ func (g *grid) write(parts ...string) {
 // firstLine returns as much of s as fits. It breaks between any two characters, and drops no spaces.
 func firstLine(s string, width int) (line string, used int) {
 	for i, r := range s {
-		cells := text.RuneWidth(r)
+		cells := runewidth.RuneWidth(r)
 		if used+cells > width {
 			return s[:i], used
 		}
@@ -76,7 +76,7 @@ func firstLine(s string, width int) (line string, used int) {
 
 func widthOf(s string) (width int) {
 	for _, r := range s {
-		width += text.RuneWidth(r)
+		width += runewidth.RuneWidth(r)
 	}
 	return width
 }
