@@ -153,7 +153,8 @@ func (p *parser) conditional() piece {
 		if p.names[subject] == nil && (subject == "DEFINE" || strings.HasPrefix(subject, "R") || strings.HasPrefix(subject, "VERSION")) {
 			p.unsupported("the condition " + subject)
 		}
-		condition = "(?=" + anySet(p.referred(strings.Trim(subject, "<>'")), "") + ")"
+		isSet := piece{backtracking: anySet(p.referred(strings.Trim(subject, "<>'")), "")}
+		condition = p.charged(isSet.within("(?=", ")")).backtracking
 	}
 	branches := p.body(false)
 	if len(branches) > 2 {
@@ -161,17 +162,18 @@ func (p *parser) conditional() piece {
 	}
 	branches = append(branches, piece{})[:2]
 	whole := either(branches)
-	return p.only(fmt.Sprintf("(?%s(?:%s)|(?:%s))", condition, branches[0].backtracking, branches[1].backtracking), whole.least, whole.most)
+	text := fmt.Sprintf("(?%s(?:%s)|(?:%s))", condition, branches[0].backtracking, branches[1].backtracking)
+	return p.only(text, whole.least, whole.most)
 }
 
 // anySet matches if one of the groups is set, and then as the format says for the first such group.
 func anySet(groups []int, format string) string {
-	text := "(?!)"
-	for _, number := range slices.Backward(groups) {
+	var text strings.Builder
+	for _, number := range groups {
 		n := strconv.Itoa(number)
-		text = "(?(" + n + ")" + strings.ReplaceAll(format, "N", n) + "|" + text + ")"
+		text.WriteString("(?(" + n + ")" + strings.ReplaceAll(format, "N", n) + "|")
 	}
-	return text
+	return text.String() + "(?!)" + strings.Repeat(")", len(groups))
 }
 
 func (p *parser) backreference(groups []int) piece {
@@ -185,7 +187,7 @@ func (p *parser) backreference(groups []int) piece {
 			width = p.earlier.widths[groups[0]]
 		}
 	}
-	return p.only(anySet(groups, format), width.least, width.most)
+	return p.charged(p.only(anySet(groups, format), width.least, width.most))
 }
 
 // referred returns the groups that a name, a number or a relative number stands for.

@@ -33,13 +33,12 @@ type traits struct {
 	needsBacktracking bool
 	seesFinalNewline  bool // has an anchor that the linear engine misplaces around a final newline
 	repeatsEmpty      bool // repeats what can be empty, where the engines prefer different matches
-	matchesEmpty      bool
 }
 
 const (
 	maxCount  = 65535
 	unbounded = 1 << 30
-	// Classes are written out in full, so a short pattern can grow large.
+	// Classes and references to a shared name are written out in full, so a short pattern can grow large.
 	maxRewrittenBytes = 1 << 22
 )
 
@@ -89,7 +88,7 @@ type parser struct {
 	quoting       bool // between \Q and \E
 	depth         int
 	lookarounds   int
-	classBytes    int
+	chargedBytes  int
 	groups        int
 	names         map[string][]int
 	widths        map[int]piece // of the groups closed so far
@@ -292,9 +291,10 @@ func (p *parser) oneOf(set runeSet) piece {
 	return p.charged(character(set))
 }
 
+// charged counts a piece that may be much longer than its text.
 func (p *parser) charged(x piece) piece {
-	if p.classBytes += len(x.backtracking); p.classBytes > maxRewrittenBytes {
-		p.unsupported("a very large number of Unicode classes")
+	if p.chargedBytes += len(x.backtracking); p.chargedBytes > maxRewrittenBytes {
+		p.unsupported(fmt.Sprintf("classes and references that take more than %d MiB when written out", maxRewrittenBytes>>20))
 	}
 	return x
 }

@@ -2,16 +2,13 @@
 //
 // A pattern is rewritten into plain constructs that leave nothing to an engine's own conventions.
 // It runs on the standard library's linear engine wherever that gives PCRE2's answer, and
-// otherwise on a backtracking engine with limits.
+// otherwise on a backtracking engine. Both have a time limit.
 package regex
 
 import (
 	"errors"
-	"regexp"
 	"strings"
 	"sync"
-	"time"
-	"unicode/utf8"
 
 	"github.com/dlclark/regexp2/v2"
 
@@ -27,7 +24,6 @@ const (
 
 const (
 	maxPatternBytes = 16384
-	timeLimit       = 2 * time.Second // for one backtracking search
 	maxStackSlots   = 1 << 24
 )
 
@@ -35,7 +31,7 @@ const (
 type Regex struct {
 	traits
 	groups       int
-	linear       *regexp.Regexp // nil if that engine lacks something in the pattern
+	linear       *linear // nil if that engine lacks something in the pattern
 	backtracking func() (*regexp2.Regexp, error)
 }
 
@@ -60,15 +56,13 @@ func Compile(pattern, options string) (*Regex, error) {
 	r.backtracking = sync.OnceValues(func() (*regexp2.Regexp, error) {
 		compiled, err := regexp2.Compile(whole.backtracking, regexp2.OptionMaxBacktrackingStackSize(maxStackSlots))
 		if err != nil {
-			return nil, fault.New(fault.NotSupported, "the regular expression %q is not supported", pattern)
+			return nil, fault.New(fault.NotSupported, "the regular expression %.80q is not supported", pattern)
 		}
 		compiled.MatchTimeout = timeLimit
 		return compiled, nil
 	})
-	r.matchesEmpty = whole.least == 0
 	if !r.needsBacktracking {
-		// This fails beyond the engine's limits, such as a count over 1000.
-		if r.linear, err = regexp.Compile(whole.linear); err == nil {
+		if r.linear = compileLinear(whole.linear); r.linear != nil {
 			return r, nil
 		}
 	}
@@ -86,10 +80,10 @@ func (r *Regex) linearDecides(s string) bool {
 	return r.linear != nil && (!r.seesFinalNewline || !strings.HasSuffix(s, "\n"))
 }
 
-// Match reports whether s has a match. It fails only at the limits of backtracking.
+// Match reports whether s has a match. It fails only at a limit on time or memory.
 func (r *Regex) Match(s string) (bool, error) {
 	if r.linearDecides(s) {
-		return r.linear.MatchString(s), nil
+		return r.linear.match(s)
 	}
 	compiled, err := r.backtracking()
 	if err != nil {
@@ -104,9 +98,9 @@ func limitError(err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, regexp2.ErrBacktrackingStackLimit):
-		return fault.New(CodeMatchFailed, "the regular expression needs too much memory to backtrack")
+		return fault.New(CodeMatchFailed, "the regular expression needs more than %d places to backtrack to, which is the limit", maxStackSlots)
 	}
-	return fault.New(CodeMatchFailed, "the regular expression backtracked for more than %s", timeLimit)
+	return fault.New(CodeMatchFailed, "the regular expression backtracked for more than %s, which is the limit", timeLimit)
 }
 
 // Found is one match.
@@ -122,30 +116,16 @@ type Capture struct {
 	Matched bool
 }
 
-// Find returns the first matches in s, at most limit of them. Like $regexFindAll, it resumes at the
+// Find returns the first matches in s, up to so many. Like $regexFindAll, it resumes at the
 // end of a match, or one character past an empty one, and never resumes at the end of s.
-func (r *Regex) Find(s string, limit int) ([]Found, error) {
-	// The linear engine resumes differently around empty matches.
-	if !r.linearDecides(s) || r.repeatsEmpty || r.matchesEmpty && limit > 1 {
-		return r.findByBacktracking(s, limit)
+func (r *Regex) Find(s string, most int) ([]Found, error) {
+	if r.linearDecides(s) && !r.repeatsEmpty {
+		return r.linear.find(s, most)
 	}
-	matches := r.linear.FindAllStringSubmatchIndex(s, limit)
-	all := make([]Found, len(matches))
-	counted, index := 0, 0
-	for i, bounds := range matches {
-		index += utf8.RuneCountInString(s[counted:bounds[0]])
-		counted = bounds[0]
-		all[i] = Found{s[bounds[0]:bounds[1]], index, make([]Capture, r.groups)}
-		for g := 1; 2*g < len(bounds); g++ {
-			if start := bounds[2*g]; start >= 0 {
-				all[i].Captures[g-1] = Capture{s[start:bounds[2*g+1]], true}
-			}
-		}
-	}
-	return all, nil
+	return r.findByBacktracking(s, most)
 }
 
-func (r *Regex) findByBacktracking(s string, limit int) ([]Found, error) {
+func (r *Regex) findByBacktracking(s string, most int) ([]Found, error) {
 	compiled, err := r.backtracking()
 	if err != nil {
 		return nil, err
@@ -157,7 +137,8 @@ func (r *Regex) findByBacktracking(s string, limit int) ([]Found, error) {
 		runes, offsets = append(runes, character), append(offsets, offset)
 	}
 	offsets = append(offsets, len(s))
-	for at := 0; len(all) < limit && (at == 0 || at < len(runes)); {
+	limit := newDeadline(s)
+	for at := 0; len(all) < most && (at == 0 || at < len(runes) && !limit.passed()); {
 		match, err := compiled.FindRunesMatchStartingAt(runes, at)
 		if match == nil {
 			return all, limitError(err)
@@ -175,5 +156,5 @@ func (r *Regex) findByBacktracking(s string, limit int) ([]Found, error) {
 		all = append(all, found)
 		at = max(end, start+1)
 	}
-	return all, nil
+	return all, limit.err
 }

@@ -64,6 +64,12 @@ func TestMatches(t *testing.T) {
 		{`a\Kb`, "", "abab", "1:b 3:b"},
 		{`(?<=\1)?(b)`, "", "b", "0:b,b"},
 		{`\Ga`, "", "aaba", "0:a 1:a"},
+		{`^a`, "", "aaa", "0:a"},
+		{`^a`, "m", "aa\na", "0:a 3:a"},
+		{`\Ba`, "", "aaa", "1:a 2:a"},
+		{`\b`, "", "ab é c ", "0: 2: 5: 6:"},
+		{`x*`, "", "éxé", "0: 1:x 2:"},
+		{`[ÿ-ā]`, "i", "ŸĂĀ", "0:Ÿ 2:Ā"},
 		{`\R`, "", "\r\n\n", "0:\r\n 2:\n"},
 	} {
 		r, err := Compile(c.pattern, c.options)
@@ -89,7 +95,10 @@ func TestRefusals(t *testing.T) {
 			`\x{d800}`, `\p{Nope}`, `\1`, `\k<x>`, `(?<1a>a)`, `(?<x>a)(?<x>b)`, `(?<=a+)b`, `(?z)`, `(?=\K)`, `(a)(?(1)a|b|c)`, "\xff",
 			strings.Repeat("a", maxPatternBytes+1), strings.Repeat("(", 300) + strings.Repeat(")", 300),
 		},
-		fault.NotSupported: {`(a(?R)?)`, `(a)\g<1>`, `a(*SKIP)b`, `\C`, strings.Repeat(`\pL`, 1000)},
+		fault.NotSupported: {
+			`(a(?R)?)`, `(a)\g<1>`, `a(*SKIP)b`, `\C`, strings.Repeat(`\pL`, 1000),
+			"(?J)" + strings.Repeat(`(?<x>a)`, 1000) + strings.Repeat(`\k<x>`, 1000),
+		},
 	} {
 		for _, pattern := range patterns {
 			if _, err := Compile(pattern, ""); fault.Code(err) != code {
@@ -102,25 +111,71 @@ func TestRefusals(t *testing.T) {
 	}
 }
 
-func TestRunawayPatterns(t *testing.T) {
-	subject := strings.Repeat("a", 60) + "b"
-	plain, err := Compile(`^(a|aa)+$`, "")
+func compiled(t *testing.T, pattern string) *Regex {
+	t.Helper()
+	r, err := Compile(pattern, "")
 	if err != nil {
 		t.Fatal(err)
 	}
-	if matched, err := plain.Match(subject); matched || err != nil {
-		t.Errorf("linear engine: got %v, %v", matched, err)
+	return r
+}
+
+func TestTheLinearEngineNeedsNoBacktracking(t *testing.T) {
+	if matched, err := compiled(t, `^(a|aa)+$`).Match(strings.Repeat("a", 60) + "b"); matched || err != nil {
+		t.Errorf("got %v, %v", matched, err)
 	}
-	hard, err := Compile(`^(a|aa)+\1$`, "")
-	if err != nil {
-		t.Fatal(err)
+}
+
+func TestLongTextsAreReadUnderTheClock(t *testing.T) {
+	r := compiled(t, `\b(x{1000}|é(b)?)`)
+	padding := strings.Repeat("-", 2*uncheckedSteps/r.linear.size)
+	all, err := r.Find("aébé"+padding+"é aé"+padding, 10)
+	if want := fmt.Sprintf("1:éb,éb,b 3:é,é,~ %d:é,é,~", len(padding)+7); describe(all) != want || err != nil {
+		t.Errorf("got %q, %v, want %q", describe(all), err, want)
 	}
-	compiled, _ := hard.backtracking()
-	if compiled.MatchTimeout != timeLimit {
-		t.Errorf("the time limit is %s", compiled.MatchTimeout)
+	for text, want := range map[string]bool{padding + "aé": true, padding + "é": false} {
+		if matched, err := r.Match(text); matched != want || err != nil {
+			t.Errorf("…%s: got %v, %v", text[len(text)-5:], matched, err)
+		}
 	}
-	compiled.MatchTimeout = time.Millisecond
-	if _, err := hard.Match(subject); fault.Code(err) != CodeMatchFailed {
-		t.Errorf("backtracking engine: got %v", err)
+}
+
+func TestTimeLimit(t *testing.T) {
+	defer func(usual time.Duration) { timeLimit = usual }(timeLimit)
+	timeLimit = 20 * time.Millisecond
+	long := strings.Repeat("a", 1<<20-1)
+	for name, c := range map[string]struct {
+		pattern, text string
+		manyMatches   bool
+	}{
+		"backtracking":              {`^(a|aa)+\1$`, long[:60] + "b", false},
+		"a large linear pattern":    {strings.Repeat(`.{1000}`, 20) + `b`, long, false},
+		"a pattern cut short":       {strings.Repeat(`.{1000}`, 3) + `\z`, long, false},
+		"many linear matches":       {`a.*b|a`, long[:100_000], true},
+		"many backtracking matches": {`a(?!.*b)`, long[:100_000], true},
+	} {
+		r, start := compiled(t, c.pattern), time.Now()
+		_, err := r.Find(c.text, len(long))
+		if !c.manyMatches && err != nil {
+			_, err = r.Match(c.text)
+		}
+		if fault.Code(err) != CodeMatchFailed || !strings.Contains(err.Error(), "more than 20ms") || time.Since(start) > 10*time.Second {
+			t.Errorf("%s: got %v after %v", name, err, time.Since(start))
+		}
+	}
+}
+
+func TestBacktrackingMemoryLimit(t *testing.T) {
+	defer func(usual time.Duration) { timeLimit = usual }(timeLimit)
+	timeLimit = time.Minute
+	_, err := compiled(t, `^(?:(a)|b)*(?=c)`).Match(strings.Repeat("a", maxStackSlots/2))
+	if fault.Code(err) != CodeMatchFailed || !strings.Contains(err.Error(), "16777216 places") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestCountsAreNotWrittenOutWithoutLimit(t *testing.T) {
+	if r := compiled(t, strings.Repeat(`.{1000}`, 2000)); r.linear != nil {
+		t.Errorf("the linear program has %d instructions", r.linear.size)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"unicode"
 )
 
@@ -46,16 +47,36 @@ func setOf(tables ...*unicode.RangeTable) runeSet {
 // folded is a range with the other cases of its characters.
 func folded(low, high rune) runeSet {
 	set := runeSet{{low, high}}
-	lastCased := rune(unicode.CaseRanges[len(unicode.CaseRanges)-1].Hi)
-	for r := low; r <= min(high, lastCased); r++ {
-		for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
-			if other < low || other > high {
-				set = append(set, runeRange{other, other})
-			}
+	if high <= unicode.MaxLatin1 || low == high { // too few to be worth making the list
+		for r := low; r <= high; r++ {
+			set = append(set, otherCases(r)...)
+		}
+		return union(set)
+	}
+	for _, r := range cased() {
+		if low <= r && r <= high {
+			set = append(set, otherCases(r)...)
 		}
 	}
 	return union(set)
 }
+
+func otherCases(r rune) (set runeSet) {
+	for other := unicode.SimpleFold(r); other != r; other = unicode.SimpleFold(other) {
+		set = append(set, runeRange{other, other})
+	}
+	return set
+}
+
+// cased lists the characters that have another case, which spares a wide range a look at all the rest.
+var cased = sync.OnceValue(func() (all []rune) {
+	for r := range rune(unicode.CaseRanges[len(unicode.CaseRanges)-1].Hi) + 1 {
+		if unicode.SimpleFold(r) != r {
+			all = append(all, r)
+		}
+	}
+	return all
+})
 
 // union takes ranges in any order.
 func union(sets ...runeSet) runeSet {
