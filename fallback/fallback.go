@@ -60,12 +60,18 @@ func start(ctx context.Context, written any, input value.Stream) (value.Stream, 
 	stages, err := pipeline.Parse(spec.Stages, pipeline.Options{
 		Let:  spec.Let,
 		Now:  time.Now(),
-		Fold: func(e pipeline.Expr) (value.Value, error) { return evaluator.Fold(ctx, e) },
+		Fold: evaluator.Folder(ctx, evaluator.Memory{}),
 	})
 	if err != nil {
 		return nil, err
 	}
-	return evaluator.Run(ctx, stages, input, nil, 0)
+	var read int64
+	counted := func() (value.Document, error) {
+		doc, err := input()
+		read += doc.Size()
+		return doc, err
+	}
+	return evaluator.Run(ctx, stages, counted, nil, evaluator.Memory{Stored: func() int64 { return read }})
 }
 
 func streamOf[T any](next func() (T, bool)) value.Stream {

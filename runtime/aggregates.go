@@ -47,7 +47,7 @@ func (db *DB) putAggregate(ctx context.Context, written any, replace bool) (stri
 		return "", fmt.Errorf("the definition: %w", err)
 	}
 	// A mistake that needs no other definition to be seen should not create the file.
-	if err := pipeline.CheckDefinition(d, parseOptions(ctx, nil)); err != nil {
+	if err := pipeline.CheckDefinition(d, definitionOptions(ctx, nil)); err != nil {
 		return "", err
 	}
 	err = db.store.Write(ctx, func(w *storage.Writer) error {
@@ -69,7 +69,7 @@ func (db *DB) putAggregate(ctx context.Context, written any, replace bool) (stri
 
 // checkWithDependents ends, because the first check refuses a cycle.
 func checkWithDependents(ctx context.Context, stored storage.Aggregates, d *pipeline.Definition) error {
-	if err := pipeline.CheckDefinition(d, parseOptions(ctx, stored)); err != nil {
+	if err := pipeline.CheckDefinition(d, definitionOptions(ctx, stored)); err != nil {
 		return err
 	}
 	above, err := dependents(ctx, stored, d.Name)
@@ -93,7 +93,7 @@ func dependents(ctx context.Context, stored storage.Aggregates, input string) (f
 		if err != nil {
 			return nil, err
 		}
-		if slices.Contains(pipeline.Inputs(d, parseOptions(ctx, nil)), input) {
+		if slices.Contains(pipeline.Inputs(d, definitionOptions(ctx, nil)), input) {
 			found = append(found, d)
 		}
 	}
@@ -172,4 +172,9 @@ func (db *DB) readAggregates(ctx context.Context, read func(storage.Aggregates) 
 		return err
 	}
 	return errors.Join(read(snapshot), snapshot.Close())
+}
+
+// definitionOptions are those of a definition that is read for itself, and not for a run.
+func definitionOptions(ctx context.Context, stored storage.Aggregates) pipeline.Options {
+	return settings{}.parseOptions(ctx, stored)
 }

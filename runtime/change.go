@@ -197,6 +197,7 @@ func (c *Collection) change(
 }
 
 func (j *job) collect(ctx context.Context, w *storage.Writer) (docs []value.Document, err error) {
+	defer j.end()
 	err = w.Read(func(snapshot *storage.Snapshot) error {
 		if err := j.parse(ctx, snapshot); err != nil {
 			return err
@@ -214,7 +215,7 @@ func (j *job) collect(ctx context.Context, w *storage.Writer) (docs []value.Docu
 func (j *job) scanRows(ctx context.Context, w *storage.Writer, first bool) (rows []storage.Row, docs []value.Document, err error) {
 	noCollections := func(string, pipeline.Fields) (value.Stream, error) { return value.StreamOf(nil), nil }
 	err = w.Each(ctx, j.collection, func(row storage.Row, doc value.Document) error {
-		results, err := evaluator.Run(ctx, j.stages, value.StreamOf([]value.Document{doc}), noCollections, 0)
+		results, err := evaluator.Run(ctx, j.stages, value.StreamOf([]value.Document{doc}), noCollections, evaluator.Memory{})
 		if err != nil {
 			return err
 		}

@@ -12,6 +12,7 @@ import (
 	"github.com/agg2sql/agg2sql/internal/bridge"
 	"github.com/agg2sql/agg2sql/internal/format"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
+	"github.com/agg2sql/agg2sql/internal/spill"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -20,14 +21,16 @@ import (
 // last one or an error; a caller that stops sooner must close it.
 //
 // The database may be read and written while a cursor is open. Where that needs the cursor's
-// connection, the cursor first reads its remaining results into memory.
+// connection, the cursor first reads its remaining results, into a temporary file if they are many.
 type Cursor struct {
 	interrupter *interrupter
+	job         *job
 	resources   format.Options // how the results are written as JSON:API
 
 	mu       sync.Mutex        // against release, which any goroutine may call
 	snapshot *storage.Snapshot // nil once it is given back
 	next     value.Stream      // nil once the cursor is closed
+	rest     *spill.Spool      // the results that release has read
 	current  value.Document
 	hasOne   bool
 	decoder  bridge.Decoder
@@ -39,7 +42,7 @@ func openCursor(ctx context.Context, db *DB, j *job) (*Cursor, error) {
 }
 
 func openCursorUnder(ctx context.Context, interrupter *interrupter, db *DB, j *job) (*Cursor, error) {
-	c := &Cursor{interrupter: interrupter}
+	c := &Cursor{interrupter: interrupter, job: j}
 	err := c.interrupter.enter(ctx)
 	if err == nil {
 		err = c.start(c.interrupter.run, db, j)
@@ -79,18 +82,18 @@ func (c *Cursor) release() {
 		return
 	}
 	c.current = c.current.Clone()
-	var docs []value.Document
+	c.rest = c.job.spool(c.interrupter.run)
 	err := c.interrupter.run.Err()
 	if err == nil {
-		docs, err = c.next.Collect()
+		err = c.next.Each(c.rest.Add)
 	}
 	if closeErr := c.closeSnapshot(); err == nil {
 		err = closeErr
 	}
-	held := value.StreamOf(docs)
+	held := c.rest.Documents()
 	c.next = func() (value.Document, error) {
 		doc, end := held()
-		if end != nil && err != nil {
+		if errors.Is(end, io.EOF) && err != nil {
 			return nil, err
 		}
 		return doc, end
@@ -171,6 +174,9 @@ func (c *Cursor) Close(context.Context) error {
 func (c *Cursor) close() error {
 	c.next, c.current, c.hasOne = nil, nil, false
 	defer c.interrupter.close()
+	if c.job.end(); c.rest != nil {
+		c.rest.Close()
+	}
 	return c.closeSnapshot()
 }
 

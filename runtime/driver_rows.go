@@ -11,7 +11,7 @@ import (
 	"time"
 
 	"github.com/agg2sql/agg2sql/internal/format"
-	"github.com/agg2sql/agg2sql/internal/translator"
+	"github.com/agg2sql/agg2sql/internal/spill"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -26,9 +26,9 @@ type driverRows struct {
 
 var nullKinds = value.SetOf(value.Missing, value.Null, value.Undefined)
 
-// newDriverRows streams where the query, which may be nil, tells the fields. Otherwise only
+// newDriverRows streams where one statement tells the fields. Otherwise only
 // the results can, so it reads them all.
-func newDriverRows(ctx context.Context, cursor *Cursor, query *translator.Query) (driver.Rows, error) {
+func newDriverRows(ctx context.Context, cursor *Cursor) (driver.Rows, error) {
 	r := &driverRows{positions: map[string]int{}, close: func() error { return cursor.Close(ctx) }}
 	r.next = func() (value.Document, error) {
 		if cursor.Next(ctx) {
@@ -39,7 +39,7 @@ func newDriverRows(ctx context.Context, cursor *Cursor, query *translator.Query)
 		}
 		return nil, io.EOF
 	}
-	if query != nil {
+	if query := cursor.job.wholeQuery; query != nil {
 		if fields, known := query.Fields(); known {
 			r.names, r.kinds = make([]string, 0, len(fields)), make([]value.Kinds, 0, len(fields))
 			for _, field := range fields {
@@ -48,12 +48,17 @@ func newDriverRows(ctx context.Context, cursor *Cursor, query *translator.Query)
 			return r, nil
 		}
 	}
-	docs, err := r.next.Collect()
-	if err != nil {
+	spool := cursor.job.spool(ctx)
+	if err := r.observe(spool); err != nil {
+		spool.Close()
+		_ = r.close() // the first error is the one to tell
 		return nil, err
 	}
-	r.next = value.StreamOf(docs)
-	r.observe(docs)
+	r.next = spool.Documents()
+	r.close = func() error {
+		spool.Close()
+		return nil // the cursor closed itself at its end
+	}
 	return r, nil
 }
 
@@ -67,20 +72,25 @@ func (r *driverRows) widen(name string, kinds value.Kinds) int {
 	return position
 }
 
-func (r *driverRows) observe(docs []value.Document) {
+// observe finds the columns of all the results, which it keeps in the spool.
+func (r *driverRows) observe(spool *spill.Spool) error {
 	holders := map[int]int{} // how many documents have each column
-	for i, doc := range docs {
+	count := 0
+	err := r.next.Each(func(doc value.Document) error {
 		for _, field := range doc {
-			if position := r.widen(field.Name, value.SetOf(field.Value.Kind())); holders[position] == i {
+			if position := r.widen(field.Name, value.SetOf(field.Value.Kind())); holders[position] == count {
 				holders[position]++
 			}
 		}
-	}
+		count++
+		return spool.Add(doc)
+	})
 	for position := range r.kinds {
-		if holders[position] < len(docs) {
+		if holders[position] < count {
 			r.kinds[position] |= value.SetOf(value.Missing)
 		}
 	}
+	return err
 }
 
 func (r *driverRows) Columns() []string { return r.names }

@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/agg2sql/agg2sql/internal/bridge"
 	"github.com/agg2sql/agg2sql/internal/value"
 	"go.mongodb.org/mongo-driver/v2/bson"
 )
@@ -40,7 +41,7 @@ func (s *pipelineStmt) Query(args []driver.Value) (driver.Rows, error) {
 
 // ExecContext runs the pipeline to its end, for the sake of $out or $merge.
 func (s *pipelineStmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
-	cursor, _, err := s.run(ctx, args)
+	cursor, err := s.run(ctx, args)
 	if err != nil {
 		return nil, err
 	}
@@ -51,25 +52,24 @@ func (s *pipelineStmt) ExecContext(ctx context.Context, args []driver.NamedValue
 }
 
 func (s *pipelineStmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
-	cursor, j, err := s.run(ctx, args)
+	cursor, err := s.run(ctx, args)
 	if err != nil {
 		return nil, err
 	}
-	return newDriverRows(ctx, cursor, j.wholeQuery)
+	return newDriverRows(ctx, cursor)
 }
 
-func (s *pipelineStmt) run(ctx context.Context, args []driver.NamedValue) (*Cursor, *job, error) {
+func (s *pipelineStmt) run(ctx context.Context, args []driver.NamedValue) (*Cursor, error) {
 	j, err := newJob("", &s.pipeline, nil)
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	for _, arg := range args {
 		if err := j.bind(arg); err != nil {
-			return nil, nil, err
+			return nil, err
 		}
 	}
-	cursor, err := openCursorUnder(ctx, interrupterOfOne(ctx), s.db, j)
-	return cursor, j, err
+	return openCursorUnder(ctx, interrupterOfOne(ctx), s.db, j)
 }
 
 // bind makes an argument a parameter, and a variable too if the pipeline has one of its name.
@@ -105,14 +105,14 @@ func argumentValue(arg any) (value.Value, error) {
 			t = t.Elem()
 		}
 		if t.PkgPath() == reflect.TypeFor[bson.D]().PkgPath() {
-			return value.FromGo(arg) // database/sql would take a bson.DateTime for a number
+			return bridge.Value(arg) // database/sql would take a bson.DateTime for a number
 		}
 	}
 	plain, err := driver.DefaultParameterConverter.ConvertValue(arg)
 	if _, isValuer := arg.(driver.Valuer); err != nil && isValuer {
 		return value.Value{}, err
 	} else if err != nil {
-		return value.FromGo(arg)
+		return bridge.Value(arg)
 	}
 	switch plain := plain.(type) {
 	case nil:

@@ -45,6 +45,7 @@ func checkMergeKey(ctx context.Context, snapshot *storage.Snapshot, step *pipeli
 type merger struct {
 	step   *pipeline.Merge
 	update func(existing, doc value.Document) (value.Document, error) // nil without a pipeline
+	room   int64                                                      // the bytes by which the targets may yet grow
 
 	byKey   map[string]*mergeTarget // nil for a key that is wanted but has no document
 	targets []*mergeTarget
@@ -58,31 +59,54 @@ type mergeTarget struct {
 	stored, changed bool
 }
 
-// merge reads the target once, and keeps only the documents whose keys are among those of docs.
-func merge(ctx context.Context, w *storage.Writer, step *pipeline.Merge, docs []value.Document) (err error) {
-	if len(docs) == 0 {
-		return nil
-	}
-	m := &merger{step: step, byKey: make(map[string]*mergeTarget, len(docs))}
+// merge applies documents in batches that fit the memory budget.
+func (j *job) merge(ctx context.Context, w *storage.Writer, step *pipeline.Merge, docs value.Stream) (err error) {
+	var update func(existing, doc value.Document) (value.Document, error)
 	if step.WhenMatched == pipeline.MergeByPipeline {
-		if m.update, err = evaluator.Updater(ctx, step); err != nil {
+		if update, err = evaluator.Updater(ctx, step, evaluator.Memory{Budget: j.budget}); err != nil {
 			return err
 		}
 	}
-	for i := range docs {
-		if docs[i], err = m.want(docs[i]); err != nil {
-			return err
+	var batch []value.Document
+	var size int64
+	flush := func() (err error) {
+		for len(batch) > 0 && err == nil {
+			m := &merger{step: step, update: update, room: j.stageBudget(), byKey: make(map[string]*mergeTarget, len(batch))}
+			batch, err = m.merge(ctx, w, batch)
 		}
-	}
-	if err := w.Each(ctx, step.Into, m.consider); err != nil {
+		batch, size = nil, 0
 		return err
 	}
-	for _, doc := range docs {
-		if err := cmp.Or(ctx.Err(), m.apply(doc)); err != nil {
-			return err
+	err = docs.Each(func(doc value.Document) error {
+		const targetSize = 128 // a mergeTarget and its place in the map
+		if batch, size = append(batch, doc.Clone()), size+doc.Size()+targetSize; size < j.stageBudget() {
+			return nil
+		}
+		return flush()
+	})
+	if err != nil {
+		return err
+	}
+	return flush()
+}
+
+// merge reads the target once, and keeps only the documents whose keys are among those of docs.
+// It returns the documents that it has had no room for.
+func (m *merger) merge(ctx context.Context, w *storage.Writer, docs []value.Document) (rest []value.Document, err error) {
+	for i := range docs {
+		if docs[i], err = m.want(docs[i]); err != nil {
+			return nil, err
 		}
 	}
-	return m.save(ctx, w)
+	if err := w.Each(ctx, m.step.Into, m.consider); err != nil {
+		return nil, err
+	}
+	for rest = docs; len(rest) > 0 && m.room > 0; rest = rest[1:] {
+		if err := cmp.Or(ctx.Err(), m.apply(rest[0])); err != nil {
+			return nil, err
+		}
+	}
+	return rest, m.save(ctx, w)
 }
 
 // keyOf returns bytes that last until the next call.
@@ -131,6 +155,7 @@ func (m *merger) apply(doc value.Document) error {
 	if err != nil || m.step.WhenMatched == pipeline.MergeKeepExisting {
 		return err
 	}
+	m.room -= updated.Size() - target.doc.Size()
 	if target.doc, err = storage.KeepID(target.doc.Get(idField), updated); err != nil {
 		return err
 	}

@@ -1,9 +1,12 @@
 package runtime
 
 import (
+	"context"
 	"fmt"
 
 	"github.com/agg2sql/agg2sql/internal/bridge"
+	"github.com/agg2sql/agg2sql/internal/evaluator"
+	"github.com/agg2sql/agg2sql/internal/spill"
 	"github.com/agg2sql/agg2sql/internal/value"
 	"github.com/agg2sql/agg2sql/translate"
 )
@@ -38,11 +41,12 @@ var ErrNotSQL = translate.ErrNotSQL
 type Option struct{ apply func(*settings) error }
 
 type settings struct {
-	engine     Engine
-	budget     int64
-	let        value.Document
-	parameters value.Document
-	access     access
+	engine       Engine
+	budget       int64
+	densifyLimit int64
+	let          value.Document
+	parameters   value.Document
+	access       access
 }
 
 func (s settings) with(options []Option) (settings, error) {
@@ -57,6 +61,13 @@ func (s settings) with(options []Option) (settings, error) {
 	return s, nil
 }
 
+// spool returns a place for results that must all be read before the first is used.
+func (s settings) spool(ctx context.Context) *spill.Spool {
+	return spill.NewSpool(ctx, s.stageBudget())
+}
+
+func (s settings) stageBudget() int64 { return evaluator.Memory{Budget: s.budget}.StageBudget() }
+
 // WithEngine chooses the engine.
 func WithEngine(engine Engine) Option {
 	return Option{func(s *settings) error {
@@ -68,8 +79,11 @@ func WithEngine(engine Engine) Option {
 	}}
 }
 
-// WithMemoryBudget sets about how many bytes a stage that sorts or groups in Go may hold
-// before it goes on in a temporary file. The default is 160 MB, and the least 64 KB.
+// WithMemoryBudget sets about how many bytes a stage in Go may hold before it goes on in a
+// temporary file. The default is 160 MiB, and the least 64 KiB.
+//
+// A larger budget also raises the limit on what a pipeline may hold that cannot go to a file,
+// which is twice the budget plus eight times the size of the database.
 func WithMemoryBudget(bytes int64) Option {
 	return Option{func(s *settings) error {
 		const least = 64 << 10
@@ -77,6 +91,17 @@ func WithMemoryBudget(bytes int64) Option {
 			return fmt.Errorf("the memory budget must be at least %d bytes, found %d", least, bytes)
 		}
 		s.budget = bytes
+		return nil
+	}}
+}
+
+// WithDensifyLimit sets the most documents that one $densify may add. The default is 10,000,000.
+func WithDensifyLimit(documents int64) Option {
+	return Option{func(s *settings) error {
+		if documents < 1 {
+			return fmt.Errorf("the limit of $densify must be at least 1 document, found %d", documents)
+		}
+		s.densifyLimit = documents
 		return nil
 	}}
 }

@@ -39,9 +39,8 @@ func ParsePipeline(stages any, options ...Option) (*Pipeline, error) {
 
 // check validates stages as far as that needs no database.
 func (s settings) check(ctx context.Context, stages value.Value) error {
-	options := parseOptions(ctx, nil)
-	options.Let, options.Parameters, options.CheckOnly = s.let, s.parameters, true
-	options.Permit = s.access.permit
+	options := s.parseOptions(ctx, nil)
+	options.CheckOnly = true
 	_, err := pipeline.Parse(stages, options)
 	return err
 }
@@ -61,15 +60,19 @@ func readPipeline(written any, options []Option) (p Pipeline, err error) {
 }
 
 // parseOptions finds aggregates among the stored ones, which may be nil.
-func parseOptions(ctx context.Context, stored storage.Aggregates) pipeline.Options {
+func (s settings) parseOptions(ctx context.Context, stored storage.Aggregates) pipeline.Options {
 	options := pipeline.Options{
-		Now:  time.Now(),
-		Fold: func(e pipeline.Expr) (value.Value, error) { return evaluator.Fold(ctx, e) },
+		Let: s.let, Parameters: s.parameters, Now: time.Now(),
+		Fold: s.folder(ctx), Permit: s.access.permit, DensifyLimit: s.densifyLimit,
 	}
 	if stored != nil {
 		options.Resolve = func(name string) (*pipeline.Definition, error) { return readDefinition(ctx, stored, name) }
 	}
 	return options
+}
+
+func (s settings) folder(ctx context.Context) func(pipeline.Expr) (value.Value, error) {
+	return evaluator.Folder(ctx, evaluator.Memory{Budget: s.budget})
 }
 
 // job is one run of a pipeline.
@@ -86,6 +89,14 @@ type job struct {
 
 	alsoVariables []string          // see [pipeline.Options]
 	wholeQuery    *translator.Query // set by start, if every stage runs in SQL
+	endEvaluation func()            // set by start, if any runs in Go
+}
+
+// end removes the temporary files of the run, whose results may not have been read to their end.
+func (j *job) end() {
+	if j.endEvaluation != nil {
+		j.endEvaluation()
+	}
 }
 
 func newJob(collection string, written any, options []Option) (*job, error) {
@@ -100,9 +111,8 @@ func newJob(collection string, written any, options []Option) (*job, error) {
 }
 
 func (j *job) source(ctx context.Context, stored storage.Aggregates, inputs *pipeline.InputUses) (*pipeline.Source, error) {
-	options := parseOptions(ctx, stored)
-	options.Let, options.Parameters, options.AlsoVariables, options.Inputs = j.let, j.parameters, j.alsoVariables, inputs
-	options.Permit = j.access.permit
+	options := j.parseOptions(ctx, stored)
+	options.AlsoVariables, options.Inputs = j.alsoVariables, inputs
 	return pipeline.ParseOn(j.name, j.written, options)
 }
 

@@ -21,7 +21,7 @@ func notSQL(reason error) error { return fmt.Errorf("%w: %s", ErrNotSQL, reason.
 
 // translate looks at no data when snapshot is nil.
 func (j *job) translate(ctx context.Context, snapshot *storage.Snapshot) (*translator.Query, error) {
-	request := translator.Request{Stages: j.stages, Collection: j.collection}
+	request := translator.Request{Stages: j.stages, Collection: j.collection, Fold: j.folder(ctx)}
 	if snapshot != nil {
 		request.Tables = func(collection string) (*table.Table, error) { return snapshot.Table(ctx, collection) }
 	}
@@ -54,16 +54,21 @@ func (j *job) start(ctx context.Context, snapshot *storage.Snapshot) (docs value
 		j.wholeQuery = query
 		return docs, err
 	}
-	return evaluator.Run(ctx, j.stages[query.Stages:], docs, scanner(ctx, snapshot), j.budget)
+	return j.evaluate(ctx, snapshot, j.stages[query.Stages:], docs)
 }
 
 func (j *job) startInGo(ctx context.Context, snapshot *storage.Snapshot) (value.Stream, error) {
-	scan := scanner(ctx, snapshot)
-	docs, err := scan(j.collection, pipeline.Reads(j.stages))
+	docs, err := scanner(ctx, snapshot)(j.collection, pipeline.Reads(j.stages))
 	if err != nil {
 		return nil, err
 	}
-	return evaluator.Run(ctx, j.stages, docs, scan, j.budget)
+	return j.evaluate(ctx, snapshot, j.stages, docs)
+}
+
+func (j *job) evaluate(ctx context.Context, snapshot *storage.Snapshot, stages []pipeline.Stage, docs value.Stream) (value.Stream, error) {
+	ctx, j.endEvaluation = context.WithCancel(ctx)
+	memory := evaluator.Memory{Budget: j.budget, Stored: func() int64 { return snapshot.Bytes(ctx) }}
+	return evaluator.Run(ctx, stages, docs, scanner(ctx, snapshot), memory)
 }
 
 // scanner reads the collections of a snapshot. The empty name has no documents.

@@ -80,7 +80,8 @@ func spelledPipeline(written any) (Pipeline, error) {
 
 type planKey struct {
 	spelling
-	name string // of the collection or aggregate
+	name         string // of the collection or aggregate
+	densifyLimit int64
 }
 
 // planCache holds the latest plans of each pipeline, newest first. The lists are immutable.

@@ -140,7 +140,7 @@ func (j *job) planForReuse(ctx context.Context, snapshot *storage.Snapshot) (*re
 		return p, nil
 	}
 	query, err := translator.Plan(translator.Request{
-		Stages: source.Stages, Collection: source.Collection,
+		Stages: source.Stages, Collection: source.Collection, Fold: j.folder(ctx),
 		Tables: func(name string) (_ *table.Table, err error) {
 			p.tables[name], err = snapshot.Table(ctx, name)
 			return p.tables[name], err
@@ -161,7 +161,7 @@ func (j *job) reusable(ctx context.Context, snapshot *storage.Snapshot, cache *p
 	if j.engine == EngineGo || j.access.restricted || j.spelling == (spelling{}) {
 		return nil, nil, nil
 	}
-	key := planKey{j.spelling, j.name}
+	key := planKey{j.spelling, j.name, j.densifyLimit}
 	plans, _ := cache.get(key)
 	for _, plan := range plans {
 		if args, ok := plan.arguments(j); ok && plan.holdsIn(ctx, snapshot) {

@@ -17,8 +17,10 @@ func (j *job) write(ctx context.Context, store *storage.Store) error {
 	}
 	return store.Write(ctx, func(w *storage.Writer) error {
 		var last pipeline.Stage
-		var docs []value.Document
+		docs := j.spool(ctx)
+		defer docs.Close()
 		err := w.Read(func(snapshot *storage.Snapshot) error {
+			defer j.end()
 			if err := j.parse(ctx, snapshot); err != nil {
 				return err
 			}
@@ -29,37 +31,33 @@ func (j *job) write(ctx context.Context, store *storage.Store) error {
 				}
 			}
 			results, err := j.start(ctx, snapshot)
-			if err == nil {
-				docs, err = withIDFirst(results)
+			if err != nil {
+				return err
 			}
-			return err
+			return results.Each(func(doc value.Document) error {
+				doc, err := storage.KeepID(value.Value{}, doc) // which puts it first, as MongoDB stores it
+				if err != nil {
+					return err
+				}
+				return docs.Add(doc)
+			})
 		})
 		if err != nil {
 			return err
 		}
 		switch step := last.Step.(type) {
 		case *pipeline.Out:
-			err = replaceAll(ctx, w, step.Into, docs)
+			err = replaceAll(ctx, w, step.Into, docs.Documents())
 		case *pipeline.Merge:
-			err = merge(ctx, w, step, docs)
+			err = j.merge(ctx, w, step, docs.Documents())
 		}
 		return last.Place(err)
 	})
 }
 
-// withIDFirst collects documents in the form in which MongoDB stores them.
-func withIDFirst(results value.Stream) (docs []value.Document, err error) {
-	err = results.Each(func(doc value.Document) error {
-		doc, err := storage.KeepID(value.Value{}, doc)
-		docs = append(docs, doc)
-		return err
-	})
-	return docs, err
-}
-
-func replaceAll(ctx context.Context, w *storage.Writer, collection string, docs []value.Document) error {
+func replaceAll(ctx context.Context, w *storage.Writer, collection string, docs value.Stream) error {
 	if err := w.Truncate(ctx, collection); err != nil {
 		return err
 	}
-	return w.Insert(ctx, collection, value.StreamOf(docs), nil)
+	return w.Insert(ctx, collection, docs, nil)
 }

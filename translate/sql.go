@@ -48,11 +48,12 @@ func SQL(stages any, collection string, tables map[string]string) (sql string, a
 			return "", nil, fmt.Errorf("the declaration of %q: %w", name, err)
 		}
 	}
-	source, err := parse(stages, collection)
+	fold := evaluator.Folder(context.Background(), evaluator.Memory{})
+	source, err := parse(stages, collection, fold)
 	if err != nil {
 		return "", nil, err
 	}
-	query, err := translator.Plan(translator.Request{Stages: source.Stages, Collection: source.Collection, Tables: func(name string) (*table.Table, error) {
+	query, err := translator.Plan(translator.Request{Stages: source.Stages, Collection: source.Collection, Fold: fold, Tables: func(name string) (*table.Table, error) {
 		if declared[name] == nil {
 			return nil, fmt.Errorf("the table %q is not declared", name)
 		}
@@ -74,7 +75,7 @@ func SQL(stages any, collection string, tables map[string]string) (sql string, a
 	return sql, args, nil
 }
 
-func parse(stages any, collection string) (*pipeline.Source, error) {
+func parse(stages any, collection string, fold func(pipeline.Expr) (value.Value, error)) (*pipeline.Source, error) {
 	spec, err := bridge.Pipeline(stages)
 	switch {
 	case err != nil:
@@ -84,7 +85,6 @@ func parse(stages any, collection string) (*pipeline.Source, error) {
 	case spec.Collection != "" && spec.Collection != collection:
 		return nil, fmt.Errorf("the pipeline's text names the collection %q, but it is run on %q", spec.Collection, collection)
 	}
-	fold := func(e pipeline.Expr) (value.Value, error) { return evaluator.Fold(context.Background(), e) }
 	return pipeline.ParseOn(collection, spec.Stages, pipeline.Options{Let: spec.Let, Now: time.Now(), Fold: fold})
 }
 

@@ -27,7 +27,7 @@ func (t *task) warnOfAbsentNames(cmd *cobra.Command, db *runtime.DB) {
 	ctx := cmd.Context()
 	stages, err := pipeline.Parse(t.script.Pipeline, pipeline.Options{
 		Let:       t.script.Options.Get("let").Document(),
-		Fold:      func(e pipeline.Expr) (value.Value, error) { return evaluator.Fold(ctx, e) },
+		Fold:      evaluator.Folder(ctx, evaluator.Memory{}),
 		CheckOnly: true,
 	})
 	if err != nil {
@@ -53,7 +53,7 @@ func (t *task) warnOfAbsentNames(cmd *cobra.Command, db *runtime.DB) {
 
 // warnOfAbsentCollections only warns, because MongoDB joins an absent collection as an empty one.
 func (t *task) warnOfAbsentCollections(cmd *cobra.Command, stages []pipeline.Stage) {
-	known := slices.Concat(collectionsOf(t.batches), t.stored, t.aggregates)
+	known := t.known()
 	for _, stage := range stages {
 		from := ""
 		switch step := stage.Step.(type) {
@@ -83,14 +83,10 @@ func sampleFields(ctx context.Context, collection *runtime.Collection) (map[stri
 	}
 	defer func() { _ = cursor.Close(ctx) }() // it only reads
 	known := map[string]bool{}
-	for cursor.Next(ctx) {
-		var doc value.Document
-		if err := cursor.Decode(&doc); err != nil {
-			return nil, err
-		}
+	return known, streamOf(ctx, cursor).Each(func(doc value.Document) error {
 		addPaths(known, "", value.OfDocument(doc))
-	}
-	return known, cursor.Err()
+		return nil
+	})
 }
 
 func addPaths(known map[string]bool, prefix string, v value.Value) {
@@ -107,7 +103,8 @@ func addPaths(known map[string]bool, prefix string, v value.Value) {
 }
 
 func noDocumentHas(ctx context.Context, collection *runtime.Collection, path string) bool {
-	cursor, err := collection.Aggregate(ctx, bson.A{bson.M{"$match": bson.M{path: bson.M{"$exists": true}}}, bson.M{"$limit": 1}})
+	hasPath := bson.M{path: bson.M{"$exists": true}}
+	cursor, err := collection.Aggregate(ctx, bson.A{bson.M{"$match": hasPath}, bson.M{"$limit": 1}})
 	if err != nil {
 		return false
 	}

@@ -42,3 +42,6 @@ func (u Unit) String() string { return unitNames[u] }
 
 // Millis returns the unit's length in UTC. Months and longer units have none.
 func (u Unit) Millis() (int64, bool) { return unitMillis[u], u < Month }
+
+// MostMillis returns a length that the unit never passes in UTC.
+func (u Unit) MostMillis() int64 { return unitMillis[u] + unitMonths[u]*31*millisPerDay }

@@ -16,6 +16,19 @@ type accumulator interface {
 	result() value.Value
 }
 
+// keeper is an accumulator whose state may be of any size.
+type keeper interface{ size() int64 }
+
+func addToState(state accumulator, v value.Value) (growth int64, err error) {
+	k, keeps := state.(keeper)
+	if !keeps {
+		return 0, state.add(v)
+	}
+	before := k.size()
+	err = state.add(v)
+	return k.size() - before, err
+}
+
 // accumulation is an accumulator's use, compiled.
 type accumulation struct {
 	input evaluator                                  // what each document adds
@@ -94,7 +107,7 @@ func overArguments[T any, A accumulatorOf[T]](c call) (evaluator, error) {
 	var state, empty T
 	folded := A(&state)
 	return func(doc value.Document) (value.Value, error) {
-		state = empty
+		defer func() { state = empty }()
 		for _, arg := range c.args {
 			v, err := arg(doc)
 			if err != nil {
@@ -158,6 +171,8 @@ func (s *sampleDeviation) result() value.Value { return s.deviation.OfSample() }
 type chosen struct{ kept value.Value }
 
 func (c *chosen) result() value.Value { return c.kept.OrNull() }
+
+func (c *chosen) size() int64 { return c.kept.Size() }
 
 type firstSeen struct{ chosen }
 

@@ -5,24 +5,21 @@ import (
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
-// pushed only appends, so the arrays that it has returned stay as they were.
-type pushed struct{ items []value.Value }
+type pushed struct{ list value.List }
 
 func (p *pushed) add(v value.Value) error {
 	if !v.IsMissing() {
-		p.items = append(p.items, v)
+		p.list.Append(v)
 	}
-	return nil
+	return checkSize(p.size(), fault.ExceededMemory)
 }
 
-func (p *pushed) result() value.Value { return value.OfArray(p.items) }
+func (p *pushed) result() value.Value { return p.list.Value() }
+func (p *pushed) size() int64         { return p.list.Size() }
 
 type concatenation struct{ pushed }
 
-func (c *concatenation) add(v value.Value) error {
-	c.items = append(c.items, v.Array()...)
-	return checkArrayOrMissing(v)
-}
+func (c *concatenation) add(v value.Value) error { return addItems(&c.pushed, v) }
 
 type distinct struct{ set value.Set }
 
@@ -30,23 +27,26 @@ func (d *distinct) add(v value.Value) error {
 	if !v.IsMissing() {
 		d.set.Add(v)
 	}
-	return nil
+	return checkSize(d.result().Size(), fault.ExceededMemory)
 }
 
-func (d *distinct) result() value.Value { return value.OfArray(d.set.Items()) }
+func (d *distinct) result() value.Value { return d.set.Value() }
+
+// size counts the set's keys too.
+func (d *distinct) size() int64 { return 3 * d.result().Size() }
 
 type union struct{ distinct }
 
-func (u *union) add(v value.Value) error {
-	for _, item := range v.Array() {
-		u.set.Add(item)
-	}
-	return checkArrayOrMissing(v)
-}
+func (u *union) add(v value.Value) error { return addItems(&u.distinct, v) }
 
-func checkArrayOrMissing(v value.Value) error {
-	if v.IsMissing() {
+func addItems(state accumulator, list value.Value) error {
+	if list.IsMissing() {
 		return nil
 	}
-	return checkArray(v, fault.TypeMismatch)
+	for _, item := range list.Array() {
+		if err := state.add(item); err != nil {
+			return err
+		}
+	}
+	return checkArray(list, fault.TypeMismatch)
 }

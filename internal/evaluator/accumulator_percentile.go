@@ -30,9 +30,9 @@ func percentileOfGroup(c call) (accumulation, error) {
 }
 
 func percentileOfArray(c call) (evaluator, error) {
-	state := percentiles{fractions: fractionsOf(c)}
+	fractions := fractionsOf(c)
 	return unary(func(input value.Value) (value.Value, error) {
-		state.numbers, state.ordered = state.numbers[:0], 0
+		state := percentiles{fractions: fractions, numbers: make([]float64, 0, len(input.Array()))}
 		if input.IsNumber() { // alone, even NaN counts
 			state.numbers = append(state.numbers, input.Float64())
 		}
@@ -63,6 +63,8 @@ func (p *percentiles) result() value.Value {
 	}
 	return value.OfArray(results)
 }
+
+func (p *percentiles) size() int64 { return 8 * int64(cap(p.numbers)) }
 
 func (p *percentiles) sort() {
 	switch len(p.numbers) - p.ordered {

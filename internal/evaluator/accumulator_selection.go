@@ -74,10 +74,10 @@ type firstN struct {
 func newFirstN(n int64) accumulator { return &firstN{n: n} }
 
 func (f *firstN) add(v value.Value) error {
-	if int64(len(f.items)) < f.n {
-		f.items = append(f.items, v.OrNull())
+	if int64(len(f.list.Items())) == f.n {
+		return nil
 	}
-	return nil
+	return f.pushed.add(v.OrNull())
 }
 
 type lastN struct {
@@ -88,11 +88,10 @@ type lastN struct {
 func newLastN(n int64) accumulator { return &lastN{n: n} }
 
 func (l *lastN) add(v value.Value) error {
-	if int64(len(l.items)) == l.n {
-		l.items = l.items[1:]
+	if int64(len(l.list.Items())) == l.n {
+		l.list.DropFirst()
 	}
-	l.items = append(l.items, v.OrNull())
-	return nil
+	return l.pushed.add(v.OrNull())
 }
 
 // shortlist keeps the n lowest or highest values. A value that only ties does not displace another.
@@ -103,6 +102,7 @@ type shortlist struct {
 
 	kept    []candidate // a heap, with the next to be displaced first
 	arrived int
+	bytes   int64
 }
 
 type candidate struct {
@@ -137,13 +137,17 @@ func (s *shortlist) Pop() any {
 func (s *shortlist) add(v value.Value) error {
 	s.arrived++
 	if int64(len(s.kept)) < s.n {
+		s.bytes += v.Size()
 		heap.Push(s, candidate{v, s.arrived})
 	} else if order := s.compare(v, s.kept[0].value); order != 0 && order > 0 == s.highest {
+		s.bytes += v.Size() - s.kept[0].value.Size()
 		s.kept[0] = candidate{v, s.arrived}
 		heap.Fix(s, 0)
 	}
-	return nil
+	return checkSize(s.bytes, fault.ExceededMemory)
 }
+
+func (s *shortlist) size() int64 { return s.bytes }
 
 func (s *shortlist) ascending() []value.Value {
 	sorted := slices.Clone(s.kept)

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
-	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -107,6 +106,7 @@ func positionsBelow(n int) []int {
 func overArrays(c call, order []int, notArray int, combine func(arrays [][]value.Value) ([]value.Value, error)) evaluator {
 	arrays := make([][]value.Value, len(c.args))
 	return func(doc value.Document) (value.Value, error) {
+		defer clear(arrays)
 		for _, i := range order {
 			v, err := c.args[i](doc)
 			if err != nil || v.IsNullish() {
@@ -123,14 +123,6 @@ func overArrays(c call, order []int, notArray int, combine func(arrays [][]value
 		}
 		return value.OfArray(items), nil
 	}
-}
-
-func checkArrayLength(length int64) error {
-	const limit = pipeline.ArrayLengthLimit
-	if length >= limit {
-		return fault.New(fault.ExceededMemory, "an array must have fewer than %d items, and this would have %d", limit, length)
-	}
-	return nil
 }
 
 const codeInNonArray = 40081

@@ -1,6 +1,7 @@
 package evaluator
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
@@ -30,9 +31,17 @@ func perItem(c call, position int) func(doc value.Document, item value.Value) (v
 		if err := c.tick(); err != nil {
 			return item, err
 		}
+		before := c.meter.held
 		*cell = item
-		return body(doc)
+		v, err := body(doc)
+		*cell, c.meter.held = value.Value{}, before // the caller counts what it keeps
+		return v, err
 	}
+}
+
+// keepFromLoop checks a value that a loop has made, which takes its result to a size by some growth.
+func (c call) keepFromLoop(v value.Value, size, growth int64) error {
+	return cmp.Or(checkSize(size, fault.ExceededMemory), checkDepth(v, deepestFromLoop), c.meter.charge(growth))
 }
 
 const codeMapNonArray = 16883
@@ -41,13 +50,17 @@ func mapItems(c call) (evaluator, error) {
 	body := perItem(c, 1)
 	return withItems(c, codeMapNonArray, func(doc value.Document, items []value.Value) (value.Value, error) {
 		results := make([]value.Value, len(items))
-		var size footprint
+		if err := c.meter.charge(int64(len(items)) * value.OfNull().Size()); err != nil {
+			return c.fail(err)
+		}
+		var size int64
 		for i, item := range items {
 			v, err := body(doc, item)
 			if err != nil {
 				return v, err
 			}
-			if err := size.add(v, 0); err != nil {
+			size += v.Size()
+			if err := c.keepFromLoop(v, size, v.Size()-value.OfNull().Size()); err != nil {
 				return c.fail(err)
 			}
 			results[i] = v.OrNull()
@@ -104,41 +117,20 @@ func filterLimit(arg evaluator, doc value.Document) (int, error) {
 const codeReduceNonArray = 40080
 
 func reduceItems(c call) (evaluator, error) {
-	const stepsPerCheck = 16 // measuring reads the whole value
 	body, total := perItem(c, 2), c.cell(c.tree.Binds[1])
-	return withItems(c, codeReduceNonArray, func(doc value.Document, items []value.Value) (_ value.Value, err error) {
-		*total, err = c.args[1](doc)
+	return withItems(c, codeReduceNonArray, func(doc value.Document, items []value.Value) (value.Value, error) {
+		defer func() { *total = value.Value{} }()
+		v, err := c.args[1](doc)
+		var counted int64
 		for i := 0; i < len(items) && err == nil; i++ {
-			if *total, err = body(doc, items[i]); err == nil && i%stepsPerCheck == stepsPerCheck-1 {
-				err = fault.InOperator(new(footprint).add(*total, 0), c.tree.Op.Name)
+			*total = v
+			if v, err = body(doc, items[i]); err == nil {
+				err = fault.InOperator(c.keepFromLoop(v, v.Size(), v.Size()-counted), c.tree.Op.Name)
+				counted = v.Size()
 			}
 		}
-		return *total, err
+		return v, err
 	}), nil
-}
-
-// footprint is about how many bytes MongoDB would need for some values. It bounds what loops build.
-type footprint int
-
-func (f *footprint) add(v value.Value, depth int) (err error) {
-	const (
-		bytesPerValue = 16
-		maxBytes      = pipeline.ArrayLengthLimit * bytesPerValue
-		maxDepth      = 400
-	)
-	if *f += footprint(bytesPerValue + len(v.Text())); *f > maxBytes {
-		return fault.New(fault.ExceededMemory, "the result would take more than %d MiB", maxBytes>>20)
-	}
-	if depth > maxDepth {
-		return fault.New(fault.Overflow, "the result would be nested more than %d levels deep", maxDepth)
-	}
-	for items := v.Array(); len(items) > 0 && err == nil; items = items[1:] {
-		err = f.add(items[0], depth+1)
-	}
-	for fields := v.Document(); len(fields) > 0 && err == nil; fields = fields[1:] {
-		err = f.add(fields[0].Value, depth+1)
-	}
-	return err
 }
 
 const codeZipNonArray = 34468

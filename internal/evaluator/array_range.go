@@ -60,14 +60,28 @@ var (
 )
 
 func sliceArray(c call) (evaluator, error) {
-	if len(c.args) == 2 {
-		return binary(sliceEnd)(c)
-	}
-	tail, err := binary(sliceFrom)(c)
+	var position int // the second argument, which is a count if it is the last and not negative
+	locate, err := binary(func(list, second value.Value) (_ value.Value, err error) {
+		if list.IsNullish() || second.IsNullish() {
+			return value.OfNull(), nil
+		}
+		if err := checkArray(list, codeSliceNonArray); err != nil {
+			return list, err
+		}
+		position, err = sliceSecond.read(second)
+		return list, err
+	})(c)
 	return func(doc value.Document) (value.Value, error) {
-		rest, err := tail(doc)
-		if err != nil || rest.IsNullish() {
-			return rest, err
+		list, err := locate(doc)
+		if err != nil || list.IsNullish() {
+			return list, err
+		}
+		items := list.Array()
+		if len(c.args) == 2 && position >= 0 {
+			return value.OfArray(items[:min(position, len(items))]), nil
+		}
+		if items = itemsFrom(items, position); len(c.args) == 2 {
+			return value.OfArray(items), nil
 		}
 		wanted, err := c.args[2](doc)
 		if err != nil || wanted.IsNullish() {
@@ -80,31 +94,14 @@ func sliceArray(c call) (evaluator, error) {
 		if err != nil {
 			return c.fail(err)
 		}
-		return value.OfArray(rest.Array()[:min(n, len(rest.Array()))]), nil
+		return value.OfArray(items[:min(n, len(items))]), nil
 	}, err
 }
 
-// sliceEnd returns the first n items, or the last ones if n is negative.
-func sliceEnd(list, n value.Value) (value.Value, error) {
-	rest, err := sliceFrom(list, n)
-	if err != nil || rest.IsNullish() || n.Float64() < 0 {
-		return rest, err
+// itemsFrom returns the items from a position on. A negative one counts from the end.
+func itemsFrom(items []value.Value, position int) []value.Value {
+	if position < 0 {
+		position = max(position+len(items), 0)
 	}
-	return value.OfArray(list.Array()[:len(list.Array())-len(rest.Array())]), nil
-}
-
-// sliceFrom returns the items from a position on. A negative one counts from the end.
-func sliceFrom(list, position value.Value) (value.Value, error) {
-	if list.IsNullish() || position.IsNullish() {
-		return value.OfNull(), nil
-	}
-	if err := checkArray(list, codeSliceNonArray); err != nil {
-		return value.Value{}, err
-	}
-	items := list.Array()
-	start, err := sliceSecond.read(position)
-	if start < 0 {
-		start = max(start+len(items), 0)
-	}
-	return value.OfArray(items[min(start, len(items)):]), err
+	return items[min(position, len(items)):]
 }

@@ -2,7 +2,6 @@ package evaluator
 
 import (
 	"cmp"
-	"slices"
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/pipeline"
@@ -20,24 +19,24 @@ func sortArray(c call) (evaluator, error) {
 	if order == nil {
 		order = ordering{{Descending: pattern.Float64() < 0}}
 	}
-	var keys []value.Value
-	var positions []int
 	return withItems(c, codeSortNonArray, func(_ value.Document, items []value.Value) (value.Value, error) {
-		keys, positions = keys[:0], positions[:0]
-		for i, item := range items {
-			positions = append(positions, i)
+		if err := c.meter.charge(int64(len(items)*len(order)) * value.OfNull().Size()); err != nil {
+			return c.fail(err)
+		}
+		keys, positions := make([]value.Value, 0, len(items)*len(order)), positionsBelow(len(items))
+		for _, item := range items {
 			for _, key := range order {
 				keys = append(keys, itemKey(item, key.Path))
 			}
 		}
-		slices.SortFunc(positions, func(a, b int) int {
+		err := sortUnlessCancelled(c.compiler, positions, func(a, b int) int {
 			return cmp.Or(order.compare(keys[a*len(order):], keys[b*len(order):]), a-b)
 		})
 		sorted := make([]value.Value, len(items))
 		for i, position := range positions {
 			sorted[i] = items[position]
 		}
-		return value.OfArray(sorted), c.tick()
+		return value.OfArray(sorted), err
 	}), nil
 }
 

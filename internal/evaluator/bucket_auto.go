@@ -28,6 +28,7 @@ type bucketCutter struct {
 	size    int           // that a bucket aims for
 	left    int           // buckets
 	from    value.Value   // the lower boundary of the next bucket
+	kept    *holding
 }
 
 // bucketEntry is what a document gives: its key, and an input for each field.
@@ -44,7 +45,8 @@ func (c *compiler) bucketAuto(step *pipeline.BucketAuto) (transform, error) {
 	}
 	fields, err := c.groupFields(step.Fields)
 	return blocking(func(input value.Stream) (value.Stream, error) {
-		b := &bucketCutter{step: step, fields: fields, left: step.Buckets}
+		b := &bucketCutter{step: step, fields: fields, left: step.Buckets, kept: c.holding()}
+		defer b.kept.release()
 		err := input.Each(func(doc value.Document) error {
 			v, err := key(doc)
 			if err == nil && step.Granularity != nil {
@@ -58,8 +60,7 @@ func (c *compiler) bucketAuto(step *pipeline.BucketAuto) (transform, error) {
 		if err != nil {
 			return nil, err
 		}
-		b.sort()
-		return b.next, c.ctx.Err()
+		return b.next, b.sort(c)
 	}), err
 }
 
@@ -84,16 +85,17 @@ func (b *bucketCutter) add(key value.Value, doc value.Document) (err error) {
 		}
 	}
 	b.entries = append(b.entries, bucketEntry{key, inputs, len(b.entries)})
-	return nil
+	const overhead = 48
+	return b.kept.add(overhead + key.Size() + value.OfArray(inputs).Size())
 }
 
 func byArrival(a, b bucketEntry) int { return a.arrival - b.arrival }
 
-func (b *bucketCutter) sort() {
+func (b *bucketCutter) sort(c *compiler) error {
 	if len(b.entries) == 0 {
-		return
+		return nil
 	}
-	slices.SortFunc(b.entries, func(a, b bucketEntry) int {
+	err := sortUnlessCancelled(c, b.entries, func(a, b bucketEntry) int {
 		if order := value.Compare(a.key, b.key); order != 0 {
 			return order
 		}
@@ -103,6 +105,7 @@ func (b *bucketCutter) sort() {
 	if b.from = b.entries[0].key; b.step.Granularity != nil {
 		b.from = b.step.Granularity.Below(b.from)
 	}
+	return err
 }
 
 func (b *bucketCutter) next() (value.Document, error) {
@@ -128,7 +131,7 @@ func (b *bucketCutter) next() (value.Document, error) {
 		}
 		doc = doc.Set(field.tree.Name, state.result())
 	}
-	return doc, nil
+	return doc, checkDocument(doc)
 }
 
 // cut returns how many entries the next bucket takes, and its upper boundary.

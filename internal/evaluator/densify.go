@@ -3,6 +3,8 @@ package evaluator
 import (
 	"errors"
 	"io"
+	"math"
+	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/arith"
 	"github.com/agg2sql/agg2sql/internal/calendar"
@@ -17,22 +19,28 @@ type densifier struct {
 	*pipeline.Densify
 	next            func(reused record) (record, error) // sorted by partition and value
 	lowest, highest value.Value
+	given           int64 // how many documents came in
+	mayStopEarly    bool  // a later stage may not ask for them all
 
 	ahead     *record     // read, and not yet given
 	ended     bool        // next has returned io.EOF
 	key       value.Value // of the current partition
 	point     value.Value // the next value of its grid; Missing while it has none
-	generated int
+	generated int64
 	doc       value.Document
 }
 
-func (c *compiler) densify(step *pipeline.Densify) (transform, error) {
+func (c *compiler) densify(step *pipeline.Densify, following []pipeline.Stage) (transform, error) {
 	partitionBy, err := c.expression(step.PartitionBy)
 	if partitionBy == nil {
 		partitionBy = constant(value.OfDocument(nil))
 	}
+	mayStopEarly := slices.ContainsFunc(following, func(stage pipeline.Stage) bool {
+		_, limits := stage.Step.(*pipeline.Limit)
+		return limits
+	})
 	return blocking(func(input value.Stream) (value.Stream, error) {
-		d := &densifier{compiler: c, Densify: step}
+		d := &densifier{compiler: c, Densify: step, mayStopEarly: mayStopEarly}
 		s := &sorter{compiler: c, order: ordering{{}, {}}}
 		keys := make([]value.Value, 2)
 		err := input.Each(func(doc value.Document) (err error) {
@@ -42,6 +50,7 @@ func (c *compiler) densify(step *pipeline.Densify) (transform, error) {
 			if err != nil {
 				return fault.InField(err, step.Field.String())
 			}
+			d.given++
 			return s.add(keys, doc)
 		})
 		if err != nil {
@@ -135,14 +144,32 @@ func (d *densifier) remains() bool {
 }
 
 func (d *densifier) generate() (value.Document, error) {
-	if d.generated++; d.generated > pipeline.DensifyLimit {
-		return nil, fault.New(pipeline.CodeDensifyTooMany, "it would add more than the limit of %d documents; use a larger step or narrower bounds", pipeline.DensifyLimit)
+	if d.generated++; d.generated > d.Limit || !d.mayStopEarly && d.leastToCome() > float64(d.Limit-d.generated+1) {
+		return nil, d.TooMany()
 	}
 	d.doc = append(d.doc[:0], d.key.Document()...).SetPath(d.Field, d.point)
 	if err := d.advance(); err != nil {
 		return nil, err
 	}
 	return d.doc, d.tick()
+}
+
+// leastToCome returns how many documents this partition surely still needs, so that a refusal
+// does not wait until the limit's worth of them has gone out.
+func (d *densifier) leastToCome() float64 {
+	end := d.Upper
+	switch {
+	case d.Full:
+		end = d.highest
+	case end.IsMissing():
+		end = d.ahead.keys[1]
+	}
+	from, to, step := d.point.Float64(), end.Float64(), d.Step.Float64()
+	if d.Unit != nil {
+		from, to, step = float64(d.point.Int64()), float64(end.Int64()), step*float64(d.Unit.MostMillis())
+	}
+	rounding := max(math.Abs(from), math.Abs(to)) * 0x1p-51
+	return math.Floor((to-from-rounding)/(step+rounding)) - float64(d.given)
 }
 
 // advance adds the step to the last value, so that doubles gather error and months drift, as in MongoDB.

@@ -28,43 +28,74 @@ func (c call) fail(err error) (value.Value, error) {
 	return value.Value{}, fault.InOperator(err, c.tree.Op.Name)
 }
 
-var operators = map[string]operator{}
+var (
+	operators = map[string]operator{}
+	builders  = map[string]bool{} // the operators whose results may take new memory of any size
+)
 
-// The map is filled here because some operators compile expressions themselves.
+// The maps are filled here because some operators compile expressions themselves.
 func init() {
 	for _, family := range []map[string]operator{
 		arrayOperators(),
+		dateOperators(),
+		objectOperators(),
+		selectionOperators(),
+		setOperators(),
+		stringOperators(),
+		typeOperators(),
+	} {
+		maps.Copy(operators, family)
+	}
+	for name := range operators {
+		builders[name] = true
+	}
+	for _, family := range []map[string]operator{
 		arithmeticOperators(),
 		bitwiseOperators(),
 		booleanOperators(),
 		comparisonOperators(),
 		conditionalOperators(),
-		dateOperators(),
 		miscellaneousOperators(),
-		objectOperators(),
-		selectionOperators(),
-		setOperators(),
 		statisticOperators(),
-		stringOperators(),
 		trigonometryOperators(),
-		typeOperators(),
 		variableOperators(),
 	} {
 		maps.Copy(operators, family)
 	}
 }
 
-// Fold computes an expression that reads no document, for the packages that plan a pipeline.
-func Fold(ctx context.Context, e pipeline.Expr) (value.Value, error) {
-	evaluate, err := newCompiler(ctx).expression(e)
-	if err != nil {
-		return value.Value{}, err
+// Folder returns a function that computes expressions which read no document, for the planning
+// of one pipeline. It counts the memory of all their values together.
+func Folder(ctx context.Context, memory Memory) func(pipeline.Expr) (value.Value, error) {
+	c := newCompiler(ctx, memory)
+	return func(e pipeline.Expr) (value.Value, error) {
+		evaluate, err := c.subexpression(e)
+		if err != nil {
+			return value.Value{}, err
+		}
+		v, err := evaluate(nil)
+		for _, arg := range pipeline.Children(e) {
+			if replaced, ok := pipeline.ConstantOf(arg); ok && replaced.Size() > notableSize {
+				c.meter.held = max(c.meter.held-replaced.Size(), 0)
+			}
+		}
+		return v, err
 	}
-	return evaluate(nil)
 }
 
+// expression compiles an expression that is not an argument of another.
 func (c *compiler) expression(e pipeline.Expr) (evaluator, error) {
-	args, err := c.expressions(pipeline.Children(e))
+	before := c.meteredCount
+	evaluate, err := c.subexpression(e)
+	if c.meteredCount > before {
+		evaluate = c.outermost(evaluate)
+	}
+	return evaluate, err
+}
+
+func (c *compiler) subexpression(e pipeline.Expr) (evaluator, error) {
+	before := c.meteredCount
+	args, err := compileEach(pipeline.Children(e), c.subexpression)
 	if err != nil {
 		return nil, err
 	}
@@ -74,28 +105,45 @@ func (c *compiler) expression(e pipeline.Expr) (evaluator, error) {
 	case *pipeline.Constant:
 		return constant(e.Value), nil
 	case *pipeline.Path:
+		if len(e.Fields) > 1 || len(e.Fields) == 1 && e.Variable != nil { // through an array, it makes one
+			return c.metered(c.path(e), ""), nil
+		}
 		return c.path(e), nil
 	case *pipeline.Array:
-		return array(args), nil
+		return c.metered(array(args), ""), nil
 	case *pipeline.Object:
-		return object(e.Members, args), nil
+		return c.metered(object(e.Members, args), ""), nil
 	case *pipeline.Call:
-		if e.Op.Volatile {
-			c.correlation.volatile++
-		}
-		if build, known := operators[e.Op.Name]; known {
-			evaluate, err := build(call{c, e, args})
-			return evaluate, fault.InOperator(err, e.Op.Name)
-		}
+		return c.operation(call{c, e, args}, c.meteredCount > before)
 	}
 	return nil, fmt.Errorf("the evaluator lacks the expression %+v", e)
 }
 
+func (c *compiler) operation(use call, hasMeteredArgument bool) (evaluator, error) {
+	op := use.tree.Op
+	if op.Volatile {
+		c.correlation.volatile++
+	}
+	build, known := operators[op.Name]
+	if !known {
+		return nil, fmt.Errorf("the evaluator lacks the operator %s", op.Name)
+	}
+	evaluate, err := build(use)
+	if hasMeteredArgument || builders[op.Name] {
+		evaluate = c.metered(evaluate, op.Name)
+	}
+	return evaluate, fault.InOperator(err, op.Name)
+}
+
 func (c *compiler) expressions(exprs []pipeline.Expr) ([]evaluator, error) {
+	return compileEach(exprs, c.expression)
+}
+
+func compileEach(exprs []pipeline.Expr, compile func(pipeline.Expr) (evaluator, error)) ([]evaluator, error) {
 	evaluators := make([]evaluator, len(exprs))
 	for i, e := range exprs {
 		var err error
-		if evaluators[i], err = c.expression(e); err != nil {
+		if evaluators[i], err = compile(e); err != nil {
 			return nil, err
 		}
 	}

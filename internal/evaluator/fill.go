@@ -24,6 +24,8 @@ const codeRepeatedSortValue = 6050106
 // point is a document's sort value and the value to fill.
 type point struct{ x, y value.Value }
 
+func (p point) size() int64 { return p.x.Size() + p.y.Size() }
+
 // interpolator fills one partition between its original values.
 type interpolator struct {
 	*partition

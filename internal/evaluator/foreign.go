@@ -1,99 +1,17 @@
 package evaluator
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"slices"
 
-	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
 // scanner streams a stored collection, with at least the given fields.
 type scanner = func(collection string, fields pipeline.Fields) (value.Stream, error)
-
-// correlation follows, while a nested pipeline is compiled, what may differ between its runs.
-type correlation struct {
-	bound    []*pipeline.Variable // by the stages around it
-	used     []*pipeline.Variable // an item for each use of one of those
-	volatile int                  // the uses of chance
-	repeats  int                  // how many stages around it run it for each document
-}
-
-func (c *correlation) use(variable *pipeline.Variable) {
-	if slices.Contains(c.bound, variable) {
-		c.used = append(c.used, variable)
-	}
-}
-
-// varies reports whether what compile compiles may give other results in another run.
-func (c *correlation) varies(compile func()) bool {
-	before := len(c.used) + c.volatile
-	compile()
-	return len(c.used)+c.volatile > before
-}
-
-// bind compiles a stage's variables, which count as bound until release is called.
-// Assign gives them their values for a document.
-func (c *compiler) bind(let []pipeline.Binding) (assign func(value.Document) error, release func(), err error) {
-	values, cells, outer := make([]evaluator, len(let)), make([]*value.Value, len(let)), c.correlation.bound
-	for i, binding := range let {
-		if values[i], err = c.expression(binding.Expr); err != nil {
-			return nil, nil, fault.InField(err, "$$"+binding.Variable.Name)
-		}
-		cells[i] = c.cell(binding.Variable)
-		c.correlation.bound = append(c.correlation.bound, binding.Variable)
-	}
-	c.correlation.repeats++
-	assign = func(doc value.Document) (err error) {
-		for i, evaluate := range values {
-			if *cells[i], err = evaluate(doc); err != nil {
-				return fault.InField(err, "$$"+let[i].Variable.Name)
-			}
-		}
-		return nil
-	}
-	release = func() {
-		c.correlation.repeats--
-		c.correlation.bound = outer
-		c.correlation.used = slices.DeleteFunc(c.correlation.used, func(v *pipeline.Variable) bool { return !slices.Contains(outer, v) })
-	}
-	return assign, release, nil
-}
-
-// chain is compiled stages.
-type chain []transform
-
-func (stages chain) run(stream value.Stream) value.Stream {
-	for _, stage := range stages {
-		stream = stage(stream)
-	}
-	return stream
-}
-
-// divided compiles stages, and divides them before the first whose results may differ between runs.
-func (c *compiler) divided(stages []pipeline.Stage) (steady, varying chain, err error) {
-	for i, stage := range stages {
-		var run transform
-		varies := c.correlation.varies(func() {
-			if _, samples := stage.Step.(*pipeline.Sample); samples {
-				c.correlation.volatile++
-			}
-			run, err = c.step(stage.Step, stages[i+1:])
-		})
-		if err != nil {
-			return nil, nil, pipeline.Nested(stage.Place(err))
-		}
-		inPlace := func(input value.Stream) value.Stream { return placed(stage, run(input)) }
-		if varies || varying != nil {
-			varying = append(varying, inPlace)
-		} else {
-			steady = append(steady, inPlace)
-		}
-	}
-	return steady, varying, nil
-}
 
 // opener starts to read documents.
 type opener func() (value.Stream, error)
@@ -121,7 +39,8 @@ func (c *compiler) opener(collection string, fields pipeline.Fields, stages chai
 type loader func() ([]value.Value, error)
 
 // held reads the documents when they are first asked for, and only then.
-func held(open opener) loader {
+func (c *compiler) held(open opener) loader {
+	into := c.collector(0)
 	var objects []value.Value
 	loaded := false
 	return func() ([]value.Value, error) {
@@ -130,7 +49,7 @@ func held(open opener) loader {
 		}
 		docs, err := open()
 		if err == nil {
-			objects, err = objectsOf(docs)
+			objects, err = into.collect(docs)
 		}
 		loaded = err == nil
 		return objects, err
@@ -140,37 +59,44 @@ func held(open opener) loader {
 // foreignInput loads a collection through stages. Fixed is set if it always gives the same documents.
 func (c *compiler) foreignInput(collection string, fields pipeline.Fields, stages []pipeline.Stage) (load loader, fixed bool, err error) {
 	steady, varying, err := c.divided(stages)
-	return c.through(held(c.opener(collection, fields, steady)), varying), varying == nil, err
+	return c.through(c.held(c.opener(collection, fields, steady)), varying, 0), varying == nil, err
 }
 
-// through runs stages, anew for each call, on what load gives.
-func (c *compiler) through(load loader, stages chain) loader {
+// through runs stages, anew for each call, on what load gives. See [collector] for tooLarge.
+func (c *compiler) through(load loader, stages chain, tooLarge int) loader {
 	if stages == nil {
 		return load
 	}
+	into := c.collector(tooLarge)
 	return func() ([]value.Value, error) {
 		objects, err := load()
 		if err != nil {
 			return nil, err
 		}
-		return c.results(stages, objects)
+		return into.collect(stages.run(c.lend(objects)))
 	}
 }
 
-func (c *compiler) results(stages chain, objects []value.Value) ([]value.Value, error) {
-	if stages == nil {
-		return objects, nil
-	}
-	return objectsOf(stages.run(c.lend(objects)))
+// collector holds the results of a nested pipeline, until it is given those of another run.
+type collector struct {
+	kept     *holding
+	tooLarge int // the code for passing the limit of one value, or 0 if the results are not to be one
 }
 
-// objectsOf collects the results of a nested pipeline.
-func objectsOf(docs value.Stream) (objects []value.Value, err error) {
+func (c *compiler) collector(tooLarge int) collector { return collector{c.holding(), tooLarge} }
+
+func (c collector) collect(docs value.Stream) (objects []value.Value, err error) {
+	c.kept.release()
+	var limit error
 	err = docs.Each(func(doc value.Document) error {
-		objects = append(objects, value.OfDocument(doc.Clone()))
-		return nil
+		object := value.OfDocument(doc.Clone())
+		objects = append(objects, object)
+		if limit = c.kept.add(object.Size()); limit == nil && c.tooLarge != 0 {
+			limit = checkSize(c.kept.bytes, c.tooLarge)
+		}
+		return limit
 	})
-	return objects, pipeline.Nested(err)
+	return objects, cmp.Or(limit, pipeline.Nested(err))
 }
 
 // lend streams copies of objects.
@@ -185,10 +111,33 @@ func (c *compiler) lend(objects []value.Value) value.Stream {
 	}
 }
 
-// attaching is a stage that sets a field of each document to an array.
-func attaching(path pipeline.FieldPath, find func(value.Document) ([]value.Value, error)) transform {
+// unlessUnwound returns 0 in place of a code if the next stage unwinds the path. MongoDB then
+// never makes the array, so its size has no limit.
+func unlessUnwound(tooLarge int, path pipeline.FieldPath, following []pipeline.Stage) int {
+	if len(following) > 0 {
+		if unwind, ok := following[0].Step.(*pipeline.Unwind); ok && slices.Equal(unwind.Path, path) {
+			return 0
+		}
+	}
+	return tooLarge
+}
+
+// attaching is a stage that sets a field of each document to an array. See [collector] for tooLarge.
+func attaching(path pipeline.FieldPath, tooLarge int, find finder) transform {
+	var list value.Value
 	return mapping(func(buffer, doc value.Document) (value.Document, error) {
 		found, err := find(doc)
-		return append(buffer, doc...).SetPath(path, value.OfArray(found)), err
+		if err != nil {
+			return nil, err
+		}
+		// A pipeline without variables finds the same each time, which need not be measured again.
+		if last := list.Array(); len(found) == 0 || len(found) != len(last) || &found[0] != &last[0] {
+			list = value.OfArray(found)
+		}
+		buffer = append(buffer, doc...).SetPath(path, list)
+		if tooLarge == 0 {
+			return buffer, nil
+		}
+		return buffer, cmp.Or(checkSize(list.Size(), tooLarge), checkDocument(buffer))
 	})
 }

@@ -7,7 +7,9 @@ import (
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
-func (c *compiler) graphLookup(step *pipeline.GraphLookup) (transform, error) {
+const codeGraphTooLarge = 8442700
+
+func (c *compiler) graphLookup(step *pipeline.GraphLookup, following []pipeline.Stage) (transform, error) {
 	start, err := c.expression(step.StartWith)
 	if err != nil {
 		return nil, err
@@ -19,7 +21,7 @@ func (c *compiler) graphLookup(step *pipeline.GraphLookup) (transform, error) {
 	load, fixed, err := c.foreignInput(step.From, pipeline.Reads(step.Input), step.Input)
 	// Unlike in $lookup, null does not connect to a missing field.
 	indexed := c.pathIndex(load, fixed, step.ConnectTo, value.Value{})
-	return attaching(step.As, func(doc value.Document) ([]value.Value, error) {
+	return attaching(step.As, unlessUnwound(codeGraphTooLarge, step.As, following), func(doc value.Document) ([]value.Value, error) {
 		first, err := start(doc)
 		if err != nil {
 			return nil, err

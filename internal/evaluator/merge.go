@@ -11,8 +11,8 @@ import (
 
 // Updater compiles the pipeline of a $merge. Update returns what
 // becomes of the existing document. Given none, it only checks doc's variables.
-func Updater(ctx context.Context, step *pipeline.Merge) (update func(existing, doc value.Document) (value.Document, error), err error) {
-	c := newCompiler(ctx)
+func Updater(ctx context.Context, step *pipeline.Merge, memory Memory) (update func(existing, doc value.Document) (value.Document, error), err error) {
+	c := newCompiler(ctx, memory)
 	assign, _, err := c.bind(step.Let)
 	if err != nil {
 		return nil, err

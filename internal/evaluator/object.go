@@ -24,11 +24,14 @@ const (
 type merger struct {
 	fields value.Document
 	places map[string]int // of the fields, once there are too many to search
+	bytes  int64
 }
 
 func (m *merger) add(v value.Value) error { return m.merge(v, codeMergeAccumulated) }
 
 func (m *merger) result() value.Value { return value.OfDocument(m.fields.Clone()) }
+
+func (m *merger) size() int64 { return m.bytes }
 
 func (m *merger) merge(v value.Value, code int) error {
 	if v.Kind() != value.Object && !v.IsNullish() {
@@ -37,13 +40,15 @@ func (m *merger) merge(v value.Value, code int) error {
 	for _, field := range v.Document() {
 		m.set(field)
 	}
-	return nil
+	return checkSize(m.bytes, fault.ExceededMemory)
 }
 
 func (m *merger) set(field value.Field) {
 	if i := m.place(field.Name); i >= 0 {
+		m.bytes += field.Value.Size() - m.fields[i].Value.Size()
 		m.fields[i] = field
 	} else {
+		m.bytes += value.Document{field}.Size()
 		m.fields = append(m.fields, field)
 	}
 }

@@ -18,6 +18,7 @@ type partition struct {
 	head    int
 	members int  // how many of those are in the current partition
 	ended   bool // next has returned io.EOF
+	ahead   *holding
 }
 
 func (p *partition) current() *record { return &p.held[p.head] }
@@ -51,6 +52,11 @@ func (p *partition) read() error {
 	if p.head > len(p.held)/2 {
 		p.held, p.head = p.held[:copy(p.held, p.held[p.head:])], 0
 	}
+	const uncounted = 3 // the few that every run holds are not worth measuring
+	if r.counted = 0; err == nil && len(p.held)-p.head >= uncounted {
+		r.counted = r.size()
+		err = p.ahead.add(r.counted)
+	}
 	p.held = append(p.held, r)
 	return err
 }
@@ -61,6 +67,7 @@ func (p *partition) advance() error {
 	var err error
 	if p.members > 0 {
 		following, err = p.at(p.position + 1)
+		p.ahead.drop(p.current().counted)
 		p.spare, p.head = append(p.spare, *p.current()), p.head+1
 	} else if !p.ended {
 		err = p.read()

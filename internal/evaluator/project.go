@@ -70,7 +70,11 @@ func (p *projection) object(out, input, root value.Document) (value.Document, er
 		if err != nil {
 			return nil, fault.InField(err, child.path)
 		}
-		out = out.Set(child.name, v)
+		if out = out.Set(child.name, v); v.Size() > notableSize {
+			if err := checkDocument(out); err != nil {
+				return nil, fault.InField(err, child.path)
+			}
+		}
 	}
 	return out, nil
 }
@@ -99,8 +103,12 @@ func (p *projection) branch(v value.Value, root value.Document) (value.Value, er
 	switch {
 	case v.Kind() == value.Array:
 		items := make([]value.Value, 0, len(v.Array()))
+		var size int64
 		for _, item := range v.Array() {
 			item, err := p.branch(item, root)
+			if size += item.Size(); err == nil && p.computes {
+				err = checkSize(size, fault.ExceededMemory)
+			}
 			if err != nil {
 				return item, err
 			}

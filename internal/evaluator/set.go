@@ -94,7 +94,7 @@ func setDifference(c call) (evaluator, error) {
 				kept.Add(item)
 			}
 		}
-		return value.OfArray(kept.Items()), cmp.Or(checkArray(a, codeSetDifferenceFirst), checkArray(b, codeSetDifferenceSecond))
+		return kept.Value(), cmp.Or(checkArray(a, codeSetDifferenceFirst), checkArray(b, codeSetDifferenceSecond))
 	})(c)
 }
 

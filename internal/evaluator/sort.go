@@ -13,7 +13,7 @@ func (c *compiler) sort(step *pipeline.Sort, following []pipeline.Stage) transfo
 	return blocking(func(input value.Stream) (value.Stream, error) {
 		var s sorting = &sorter{compiler: c, order: order}
 		if wanted := documentsWanted(following); wanted > 0 {
-			s = &leaders{compiler: c, order: order, wanted: wanted}
+			s = &leaders{compiler: c, order: order, wanted: wanted, kept: c.holding()}
 		}
 		var keys []value.Value
 		err := input.Each(func(doc value.Document) (err error) {
@@ -65,6 +65,13 @@ func documentsWanted(stages []pipeline.Stage) int {
 type record struct {
 	keys []value.Value
 	doc  value.Document
+
+	counted int64 // what its holder has counted for it
+}
+
+func (r *record) size() int64 {
+	const overhead = 64
+	return overhead + value.OfArray(r.keys).Size() + r.doc.Size()
 }
 
 // leaders keeps only the first few documents of a stable sort.
@@ -74,6 +81,7 @@ type leaders struct {
 	wanted int
 
 	records []record
+	kept    *holding
 	cutoff  []value.Value // nothing that sorts at or after it is wanted
 }
 
@@ -82,20 +90,27 @@ func (l *leaders) add(keys []value.Value, doc value.Document) error {
 	if l.cutoff != nil && l.order.compare(keys, l.cutoff) >= 0 {
 		return nil
 	}
-	if l.records = append(l.records, record{slices.Clone(keys), doc.Clone()}); len(l.records) == 2*l.wanted {
+	r := record{keys: slices.Clone(keys), doc: doc.Clone()}
+	r.counted = r.size()
+	if l.records = append(l.records, r); len(l.records) == 2*l.wanted {
 		l.trim()
 		l.cutoff = l.records[l.wanted-1].keys
 	}
-	return nil
+	return l.kept.add(r.counted)
 }
 
 func (l *leaders) trim() {
 	slices.SortStableFunc(l.records, func(a, b record) int { return l.order.compare(a.keys, b.keys) })
-	l.records = l.records[:min(l.wanted, len(l.records))]
+	wanted := min(l.wanted, len(l.records))
+	for _, r := range l.records[wanted:] {
+		l.kept.drop(r.counted)
+	}
+	l.records = slices.Delete(l.records, wanted, len(l.records))
 }
 
 func (l *leaders) sorted() (next func(record) (record, error), err error) {
 	l.trim()
+	l.kept.release() // they only leave from here on, and a later $limit may never ask for the end
 	return func(record) (r record, _ error) {
 		if len(l.records) == 0 {
 			return r, io.EOF

@@ -77,7 +77,7 @@ func (s *sorter) add(keys []value.Value, doc value.Document) error {
 		first, _ := s.codec.Value(stored)
 		s.firsts.Add(first)
 	}
-	if s.size += entrySize; s.size > s.budget-s.reserved {
+	if s.size += entrySize; s.size > s.budget()-s.reserved {
 		return s.writeRun()
 	}
 	return nil
@@ -142,8 +142,10 @@ func (s *sorter) inMemory() (next func() ([]byte, error), err error) {
 }
 
 func sortUnlessCancelled[T any](c *compiler, items []T, compare func(a, b T) int) (err error) {
+	const comparisonsPerTick = 16
+	comparisons := 0
 	slices.SortFunc(items, func(a, b T) int {
-		if err == nil {
+		if comparisons++; comparisons%comparisonsPerTick == 0 && err == nil {
 			err = c.tick()
 		}
 		if err != nil {

@@ -33,7 +33,7 @@ func (s *sorter) writeRun() (err error) {
 		if record, err = next(); err == nil {
 			block = spill.AppendRecord(block, record)
 		}
-		if len(block) >= largestChunk || len(block) > 0 && errors.Is(err, io.EOF) {
+		if len(block) >= spill.BlockSize || len(block) > 0 && errors.Is(err, io.EOF) {
 			number, err := s.file.Append(block)
 			if err != nil {
 				return err

@@ -3,7 +3,6 @@
 package evaluator
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,38 +15,12 @@ import (
 // transform starts one run of a compiled stage. The run's state lives in the stream.
 type transform func(input value.Stream) value.Stream
 
-// compiler turns the pipeline tree into closures, for one goroutine.
-type compiler struct {
-	ctx       context.Context
-	variables map[*pipeline.Variable]*value.Value
-	ticks     int
-	budget    int64 // the bytes that one stage may hold before it spills
-
-	scan        scanner // nil without a database
-	correlation correlation
-}
-
-const defaultBudget = 160 << 20
-
-func newCompiler(ctx context.Context) *compiler {
-	return &compiler{ctx: ctx, budget: defaultBudget, variables: map[*pipeline.Variable]*value.Value{}}
-}
-
-// tick is called in every loop that may be long, and returns an error once cancelled.
-func (c *compiler) tick() error {
-	const interval = 1 << 10
-	if c.ticks++; c.ticks%interval != 0 {
-		return nil
-	}
-	return c.ctx.Err()
-}
-
 // Run runs validated stages over a stream.
-// Scan, which may be nil, streams the other collections that they read. A budget of 0 is the
-// default. Temporary files last until the stream or the context ends.
-func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream, scan scanner, budget int64) (value.Stream, error) {
-	c := newCompiler(ctx)
-	c.scan, c.budget = scan, cmp.Or(budget, defaultBudget)
+// Scan, which may be nil, streams the other collections that they read.
+// Temporary files last until the stream or the context ends.
+func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream, scan scanner, memory Memory) (value.Stream, error) {
+	c := newCompiler(ctx, memory)
+	c.scan = scan
 	run, err := c.pipeline(stages)
 	if err != nil {
 		return nil, err
@@ -119,13 +92,13 @@ func (c *compiler) step(step pipeline.Step, following []pipeline.Stage) (transfo
 	case *pipeline.Unwind:
 		return c.unwind(step), nil
 	case *pipeline.Sample:
-		return sample(step.N), nil
+		return c.sample(step.N), nil
 	case *pipeline.Densify:
-		return c.densify(step)
+		return c.densify(step, following)
 	case *pipeline.Lookup:
-		return c.lookup(step)
+		return c.lookup(step, following)
 	case *pipeline.GraphLookup:
-		return c.graphLookup(step)
+		return c.graphLookup(step, following)
 	case *pipeline.UnionWith:
 		return c.unionWith(step)
 	case *pipeline.Facet:
@@ -148,6 +121,7 @@ func blocking(consume func(input value.Stream) (value.Stream, error)) transform 
 				if output, err = consume(input); err != nil {
 					return nil, err
 				}
+				input = nil // which frees what the earlier stages hold
 			}
 			return output()
 		}

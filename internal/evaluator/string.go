@@ -43,18 +43,6 @@ func expectedString(code int, argument string, found value.Value) error {
 
 func isStringOrNullish(v value.Value) bool { return v.Kind() == value.String || v.IsNullish() }
 
-const (
-	codeStringTooLong = 16493
-	stringSizeLimit   = 16 << 20
-)
-
-func checkStringSize(size int64) error {
-	if size >= stringSizeLimit {
-		return fault.New(codeStringTooLong, "expected a result under %d bytes, found one of %d", stringSizeLimit, size)
-	}
-	return nil
-}
-
 const codeConcatNotString = 16702
 
 func concat(c call) (evaluator, error) {
@@ -228,7 +216,11 @@ func split(input, delimiter value.Value) (value.Value, error) {
 	case delimiter.Text() == "":
 		return input, fault.New(codeSplitEmptyDelimiter, "expected a delimiter, found an empty string")
 	}
-	parts := make([]value.Value, 0, strings.Count(input.Text(), delimiter.Text())+1)
+	length := strings.Count(input.Text(), delimiter.Text()) + 1
+	if err := checkArrayLength(int64(length)); err != nil {
+		return input, err
+	}
+	parts := make([]value.Value, 0, length)
 	for part := range strings.SplitSeq(input.Text(), delimiter.Text()) {
 		parts = append(parts, value.OfString(part))
 	}

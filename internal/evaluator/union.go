@@ -37,7 +37,7 @@ func (c *compiler) unionSource(step *pipeline.UnionWith) (opener, error) {
 		steady, varying, err := c.divided(step.Stages)
 		return c.opener(step.From, pipeline.Reads(step.Stages), append(steady, varying...)), err
 	}
-	load, err := c.repeated(step.From, step.Stages)
+	load, err := c.repeated(step.From, step.Stages, 0)
 	return func() (value.Stream, error) {
 		objects, err := load()
 		return c.lend(objects), err

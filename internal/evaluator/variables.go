@@ -21,6 +21,11 @@ func let(c call) (evaluator, error) {
 	}
 	body := c.args[len(cells)]
 	return func(doc value.Document) (_ value.Value, err error) {
+		defer func() {
+			for _, cell := range cells {
+				*cell = value.Value{} // which is no longer counted, and must not stay in memory
+			}
+		}()
 		for i, cell := range cells {
 			if *cell, err = c.args[i](doc); err != nil {
 				return value.Value{}, err

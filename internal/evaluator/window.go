@@ -65,7 +65,7 @@ func (c *compiler) window(step *pipeline.Window) (transform, error) {
 	}
 	return blocking(func(input value.Stream) (value.Stream, error) {
 		next, err := c.inWindowOrder(input, partitionBy, step.SortBy)
-		return windowed(&partition{next: next}, step.Outputs, functions), err
+		return windowed(&partition{next: next, ahead: c.holding()}, step.Outputs, functions), err
 	}), nil
 }
 
@@ -117,6 +117,11 @@ func windowed(p *partition, outputs []pipeline.WindowOutput, functions []windowF
 		current := p.current()
 		for i, output := range outputs {
 			current.doc = setThroughArrays(current.doc, output.Path, results[i])
+			if results[i].Size() > notableSize || len(output.Path) > 1 {
+				if err := checkDocument(current.doc); err != nil {
+					return nil, fault.InField(err, output.Path.String())
+				}
+			}
 		}
 		return current.doc, nil
 	}

@@ -43,6 +43,7 @@ type framer struct {
 	pipeline.Frame
 	readX, readY evaluator
 	slider       slider
+	kept         *holding // by the points
 
 	points     queue[point] // from the position first on
 	first, end int          // the frame is the positions from first to just before end
@@ -61,12 +62,14 @@ func (w windowCall) sliding(input evaluator, needsX bool, start func(*partition)
 	if needsX || w.frame.Range {
 		readX = w.sortValue()
 	}
+	kept := w.holding()
 	return func(p *partition) func() (value.Value, error) {
+		kept.release()
 		s, err := start(p)
 		if err != nil {
 			return func() (value.Value, error) { return value.Value{}, err }
 		}
-		return (&framer{partition: p, Frame: w.frame, readX: readX, readY: input, slider: s}).next
+		return (&framer{partition: p, Frame: w.frame, readX: readX, readY: input, slider: s, kept: kept}).next
 	}
 }
 
@@ -84,12 +87,21 @@ func (f *framer) point(position int) (_ point, found bool, err error) {
 		if err == nil {
 			p.y, err = f.readY(r.doc)
 		}
+		if err == nil {
+			err = f.kept.add(p.size())
+		}
 		if err != nil {
 			return p, false, err
 		}
 		f.points.push(p)
 	}
 	return f.points.items()[position-f.first], true, nil
+}
+
+func (f *framer) pop() point {
+	p := f.points.pop()
+	f.kept.drop(p.size())
+	return p
 }
 
 func (f *framer) checkSortValue(x value.Value) error {
@@ -151,7 +163,7 @@ func (f *framer) next() (value.Value, error) {
 		}
 		f.end, f.latest, err = f.end+1, value.Value{}, f.slider.enter(p)
 		if limits[0].IsMissing() {
-			f.points.pop() // it will never leave, so it need not be kept
+			f.pop() // it will never leave, so it need not be kept
 			f.first++
 		}
 	}
@@ -159,7 +171,7 @@ func (f *framer) next() (value.Value, error) {
 		return value.Value{}, err
 	}
 	for f.first < f.end && f.compare(f.points.items()[0], f.first, limits[0]) < 0 {
-		f.slider.leave(f.points.pop())
+		f.slider.leave(f.pop())
 		f.first, f.latest = f.first+1, value.Value{}
 	}
 	if f.latest.IsMissing() {

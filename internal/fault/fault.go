@@ -17,6 +17,7 @@ const (
 	NotSupported       = 115
 	ExceededMemory     = 146
 	ConversionFailure  = 241
+	DocumentTooLarge   = 10334
 	DuplicateKey       = 11000
 	DuplicateArgument  = 40413
 	MissingArgument    = 40414

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/calendar"
@@ -20,10 +21,17 @@ type Densify struct {
 	// lowest value to the highest: of each partition or, if Full is set, of all documents.
 	Lower, Upper value.Value
 	Full         bool
+
+	Limit int64 // the most documents that it may add
 }
 
-// DensifyLimit is the most documents that one $densify may add.
-const DensifyLimit = 10_000_000
+const defaultDensifyLimit = 10_000_000
+
+// TooMany is the error of a stage that would pass its limit.
+func (d *Densify) TooMany() error {
+	return fault.New(CodeDensifyTooMany, "it would add more than the limit of %d documents; "+
+		"use a larger step or narrower bounds, or raise the limit with WithDensifyLimit or --densify-limit", d.Limit)
+}
 
 // The codes that $densify raises as it runs.
 const (
@@ -59,7 +67,7 @@ func (p *parser) densify(spec value.Value) (*Densify, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Densify{}
+	d := &Densify{Limit: cmp.Or(p.DensifyLimit, defaultDensifyLimit)}
 	if d.Field, err = parsePath(args[0].Text()); err != nil {
 		return nil, err
 	}

@@ -4,8 +4,6 @@ package pipeline
 
 import (
 	"cmp"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
@@ -37,6 +35,8 @@ func (s Stage) Place(err error) error {
 type Options struct {
 	Let value.Document // the values of $$name
 	Now time.Time      // the value of $$NOW
+
+	DensifyLimit int64 // the most documents that one $densify may add; 0 for the default
 
 	// Fold computes an expression that reads no document.
 	Fold func(Expr) (value.Value, error)
@@ -78,13 +78,14 @@ type parser struct {
 	inFilter      bool
 	relationships []string // of the output stage
 
-	aggregates     []string        // the definitions that are being read, innermost last
-	defaults       value.Document  // of parameters; the first of a name counts
-	parameterNames map[string]bool // those that any stage has used
+	aggregates     []string               // the definitions that are being read, innermost last
+	defaults       map[string]value.Value // of parameters
+	parameterNames map[string]bool        // those that any stage has used
+	totals         *totals
 }
 
 func newParser(options Options) *parser {
-	return &parser{Options: options, parameterNames: map[string]bool{}}
+	return &parser{Options: options, defaults: map[string]value.Value{}, parameterNames: map[string]bool{}, totals: &totals{}}
 }
 
 // Parse validates spec, which is an array of stages.
@@ -118,6 +119,9 @@ func (p *parser) stages(spec value.Value) ([]Stage, error) {
 	}
 	if len(spec.Array()) > maxStages {
 		return nil, fault.New(codeTooManyStages, "a pipeline has at most %d stages, found %d", maxStages, len(spec.Array()))
+	}
+	if err := p.totals.addStages(len(spec.Array())); err != nil {
+		return nil, err
 	}
 	var stages []Stage
 	for i, item := range spec.Array() {
@@ -168,15 +172,4 @@ func one[S Step](parse func(*parser, value.Value) (S, error)) stageSyntax {
 		step, err := parse(p, spec)
 		return []Step{step}, err
 	}
-}
-
-// FieldPath is a dotted path, split.
-type FieldPath []string
-
-func (path FieldPath) String() string { return strings.Join(path, ".") }
-
-// Overlaps reports whether either path is the other or lies within it.
-func (path FieldPath) Overlaps(other FieldPath) bool {
-	shared := min(len(path), len(other))
-	return slices.Equal(path[:shared], other[:shared])
 }

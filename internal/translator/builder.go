@@ -10,6 +10,7 @@ import (
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
 	"github.com/agg2sql/agg2sql/internal/sqlgen"
 	"github.com/agg2sql/agg2sql/internal/table"
+	"github.com/agg2sql/agg2sql/internal/value"
 )
 
 // builder translates one pipeline. Like a bufio.Writer it keeps the first failure and
@@ -17,6 +18,7 @@ import (
 type builder struct {
 	sqlfn.Dialect
 	tables   func(collection string) (*table.Table, error)
+	fold     func(pipeline.Expr) (value.Value, error)
 	read     []*table.Table
 	raised   []fault.Error // that the SQL may raise
 	hints    []string      // advice for people

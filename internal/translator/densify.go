@@ -1,6 +1,7 @@
 package translator
 
 import (
+	"fmt"
 	"math"
 
 	"github.com/agg2sql/agg2sql/internal/calendar"
@@ -124,7 +125,8 @@ func (b *builder) gridPoints(step *pipeline.Densify, s scope, key, x term, point
 	}
 
 	first := &sqlgen.Select{From: c.source, Where: sqlgen.Infix(g.point, below, g.end)}
-	b.failIf(sqlgen.Infix(surplus, ">", b.integer(pipeline.DensifyLimit)), pipeline.CodeDensifyTooMany, "it would add more documents than the limit allows")
+	b.failIf(sqlgen.Infix(surplus, ">", b.integer(step.Limit)), pipeline.CodeDensifyTooMany,
+		fmt.Sprintf("it would pass the limit of %d new documents; see --densify-limit or WithDensifyLimit", step.Limit))
 	b.applyChecks(first, scope{})
 	points := b.carrierOf(sqlgen.Derived("grid", first), first)
 	g = g.through(points)

@@ -1,11 +1,9 @@
 package translator
 
 import (
-	"context"
 	"maps"
 	"slices"
 
-	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/sqlgen"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -86,7 +84,7 @@ func (b *builder) folded(call *pipeline.Call, args []term) term {
 			constant.Args[i] = &pipeline.Constant{Value: *arg.fixed}
 		}
 	}
-	v, err := evaluator.Fold(context.Background(), constant)
+	v, err := b.fold(constant)
 	if err != nil {
 		b.failAlways(err)
 		return null()

@@ -25,6 +25,8 @@ type Request struct {
 	// Tables describes a collection, or returns nil if there is none. When Tables itself
 	// is nil, columns and their types are assumed from the pipeline's use of them.
 	Tables func(collection string) (*table.Table, error)
+	// Fold computes an expression that reads no document.
+	Fold func(pipeline.Expr) (value.Value, error)
 }
 
 // Query is the SQL of a pipeline's first stages. It is immutable.
@@ -48,7 +50,7 @@ type cut struct {
 
 // Plan translates as many leading stages as SQL runs exactly.
 func Plan(request Request) (*Query, error) {
-	b := &builder{Dialect: dialect.SQLite(), tables: request.Tables, guard: sqlgen.True, copies: 1, variables: map[*pipeline.Variable]term{}}
+	b := &builder{Dialect: dialect.SQLite(), tables: request.Tables, fold: request.Fold, guard: sqlgen.True, copies: 1, variables: map[*pipeline.Variable]term{}}
 	q := &Query{builder: b, assumed: request.Tables == nil}
 	if q.assumed {
 		b.tables = assumedTables(request)

@@ -20,8 +20,8 @@ import (
 // fifth, and the compiler keeps only structs of up to four in registers.
 type Value struct {
 	kind Kind
-	aux  uint32         // a binary's subtype, or the first bytes of an ObjectId
-	bits uint64         // a scalar, or the length of what data points to
+	aux  uint32         // a binary's subtype, the first bytes of an ObjectId, or a container's depth
+	bits uint64         // a scalar, or the length of what data points to, below a container's size
 	data unsafe.Pointer // bytes, fields, items or a decimal
 }
 
@@ -97,12 +97,21 @@ func ofText(k Kind, s string) Value {
 
 // OfDocument returns an object that shares d, which must not change afterwards.
 func OfDocument(d Document) Value {
-	return Value{kind: Object, bits: uint64(len(d)), data: unsafe.Pointer(unsafe.SliceData(d))}
+	var e extent
+	for i := range d {
+		e.size += nameSize + int64(len(d[i].Name))
+		e.add(d[i].Value)
+	}
+	return e.container(Object, len(d), unsafe.Pointer(unsafe.SliceData(d)))
 }
 
 // OfArray returns an array that shares items, which must not change afterwards.
 func OfArray(items []Value) Value {
-	return Value{kind: Array, bits: uint64(len(items)), data: unsafe.Pointer(unsafe.SliceData(items))}
+	var e extent
+	for _, item := range items {
+		e.add(item)
+	}
+	return e.container(Array, len(items), unsafe.Pointer(unsafe.SliceData(items)))
 }
 
 // Kind returns the value's type.
@@ -213,7 +222,7 @@ func (v Value) Document() Document {
 	if v.kind != Object {
 		return nil
 	}
-	return unsafe.Slice((*Field)(v.data), v.bits)
+	return unsafe.Slice((*Field)(v.data), v.length())
 }
 
 // Array returns an array's items, which the caller must not change.
@@ -221,7 +230,7 @@ func (v Value) Array() []Value {
 	if v.kind != Array {
 		return nil
 	}
-	return unsafe.Slice((*Value)(v.data), v.bits)
+	return unsafe.Slice((*Value)(v.data), v.length())
 }
 
 // Get returns an object's field, or Missing.
