@@ -24,11 +24,22 @@ func Document(into value.Document, x any) (value.Document, error) {
 	if v := reflect.ValueOf(x); !v.IsValid() || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, errors.New("expected a document, found nil")
 	}
+	if err := checkData(x); err != nil {
+		return nil, err
+	}
 	raw, err := bson.Marshal(x)
 	if err != nil {
 		return nil, fmt.Errorf("cannot use %T as a document: %w", x, err)
 	}
 	return value.DecodeDocument(into, raw)
+}
+
+// Value converts anything that the BSON package can marshal.
+func Value(x any) (value.Value, error) {
+	if err := checkData(x); err != nil {
+		return value.Value{}, err
+	}
+	return value.FromGo(x)
 }
 
 // Decoder stores documents in Go values. What it stores shares nothing with a later result.

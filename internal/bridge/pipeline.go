@@ -35,7 +35,7 @@ func Pipeline(x any) (Spec, error) {
 	if v := reflect.ValueOf(x); v.Kind() == reflect.Slice && v.Len() == 0 {
 		return Spec{Stages: value.OfArray(nil)}, nil // a nil slice would marshal as null
 	}
-	if err := checkKeyOrder(reflect.ValueOf(x), "", 0); err != nil {
+	if err := checkPipeline(x); err != nil {
 		return Spec{}, err
 	}
 	stages, err := value.FromGo(x)
@@ -43,6 +43,21 @@ func Pipeline(x any) (Spec, error) {
 		return Spec{}, fmt.Errorf("cannot use %T as a pipeline: %w", x, err)
 	}
 	return Spec{Stages: stages}, nil
+}
+
+// Definition reads an aggregate's definition from text, or from anything that [Document] takes.
+func Definition(x any) (value.Value, error) {
+	switch x := x.(type) {
+	case string:
+		return syntax.Parse(x)
+	case []byte:
+		return syntax.Parse(string(x))
+	}
+	if err := checkPipeline(x); err != nil {
+		return value.Value{}, err
+	}
+	doc, err := Document(nil, x)
+	return value.OfDocument(doc), err
 }
 
 func fromText(text string) (Spec, error) {
@@ -78,29 +93,4 @@ func fromScript(script *syntax.Script) (Spec, error) {
 		}
 	}
 	return spec, nil
-}
-
-// checkKeyOrder refuses sort keys in a Go map, which would sort differently from run to run.
-// name is the key under which v stands.
-func checkKeyOrder(v reflect.Value, name string, depth int) (err error) {
-	if v.Kind() == reflect.Interface {
-		v = v.Elem()
-	}
-	switch {
-	case depth > 2*value.MaxDepth:
-		return value.TooDeep()
-	case v.Kind() == reflect.Struct && v.Type() == reflect.TypeFor[bson.E]():
-		return checkKeyOrder(v.Field(1), v.Field(0).String(), depth+1)
-	case v.Kind() == reflect.Slice:
-		for i := 0; i < v.Len() && err == nil; i++ {
-			err = checkKeyOrder(v.Index(i), "", depth+1)
-		}
-	case v.Kind() == reflect.Map && v.Len() > 1 && (name == "$sort" || name == "sortBy"):
-		return fault.New(fault.BadValue, "%s has several keys in a Go map, which has no order; use bson.D", name)
-	case v.Kind() == reflect.Map:
-		for entries := v.MapRange(); err == nil && entries.Next(); {
-			err = checkKeyOrder(entries.Value(), entries.Key().String(), depth+1)
-		}
-	}
-	return err
 }
