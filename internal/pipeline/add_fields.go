@@ -19,6 +19,9 @@ func (p *parser) addFields(spec value.Value) (*Project, error) {
 	if spec.Kind() != value.Object {
 		return nil, fault.New(codeAddFieldsNotObject, "expected an object of fields, found %s", spec.Describe())
 	}
+	if err := checkWidth(projectedFields(spec.Document()), "fields"); err != nil {
+		return nil, err
+	}
 	project := &Project{Mode: Add, Root: &Projection{}}
 	return project, p.addedFields(project.Root, nil, spec.Document())
 }
@@ -28,11 +31,10 @@ func (p *parser) addedFields(root *Projection, prefix FieldPath, spec value.Docu
 		if prefix != nil && strings.Contains(field.Name, ".") {
 			return fault.New(codeDottedInSubObject, "the name %q within an object cannot contain a dot", field.Name)
 		}
-		path, err := parsePath(field.Name)
+		path, err := parsePathWithin(prefix, field.Name)
 		if err != nil {
 			return err
 		}
-		path = slices.Concat(prefix, path)
 		if err := p.addedField(root, path, field.Value); err != nil {
 			return fault.InField(err, path.String())
 		}

@@ -109,6 +109,9 @@ func (p *parser) bucket(spec value.Value) (*Group, error) {
 	if !other.IsMissing() && !lowest.IsMissing() && value.Compare(other, lowest) >= 0 && value.Compare(other, highest) < 0 {
 		return nil, fault.New(codeDefaultInRange, "the default must be below %s or at least %s, found %s", lowest, highest, other)
 	}
+	if err := p.totals.addCopies(groupBy, 2*(len(boundaries)-1)); err != nil { // as bucketKey repeats it
+		return nil, err
+	}
 	return p.groupOf(bucketKey(groupBy, boundaries, other), output)
 }
 

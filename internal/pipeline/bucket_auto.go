@@ -82,6 +82,9 @@ func bucketCount(spec value.Value) (int, error) {
 }
 
 func (p *parser) bucketAutoOutput(spec value.Value) (fields []Accumulation, err error) {
+	if err := checkWidth(len(spec.Document()), "fields"); err != nil {
+		return nil, err
+	}
 	for _, field := range spec.Document() {
 		computed, err := p.accumulation(field)
 		if err != nil {

@@ -34,9 +34,15 @@ func ReadDefinition(spec value.Value) (*Definition, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Definition{Input: args[0].Text(), Name: args[1].Text(), Parameters: args[2].Document(), Pipeline: args[3], Attributes: spec.Document()}
+	d := &Definition{
+		Input: args[0].Text(), Name: args[1].Text(), Parameters: args[2].Document(), Pipeline: args[3],
+		Attributes: spec.Document(),
+	}
 	if d.Input == "" || d.Name == "" {
 		return nil, fault.New(fault.InvalidNamespace, "neither input-type nor output-type can be empty")
+	}
+	if err := checkWidth(len(d.Parameters), "parameters"); err != nil {
+		return nil, err
 	}
 	for i, parameter := range d.Parameters {
 		if err := checkFieldName(parameter.Name); err != nil {

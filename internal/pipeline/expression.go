@@ -131,14 +131,15 @@ func (p *parser) reference(text string) (Expr, error) {
 }
 
 func (p *parser) object(spec value.Document) (Expr, error) {
-	object := &Object{}
-	for i, field := range spec {
+	object, seen := &Object{}, map[string]bool{}
+	for _, field := range spec {
 		if err := checkFieldName(field.Name); err != nil {
 			return nil, err
 		}
-		if spec.Index(field.Name) < i {
+		if seen[field.Name] {
 			return nil, fault.New(codeRepeatedFieldName, "the field %q is given twice", field.Name)
 		}
+		seen[field.Name] = true
 		member, err := p.expression(field.Value)
 		if err != nil {
 			return nil, err
@@ -153,18 +154,22 @@ func (p *parser) operator(spec value.Document) (Expr, error) {
 	if len(spec) > 1 {
 		return nil, fault.New(codeOperatorNotAlone, "%s must be the only field of its object, found %q too", name, spec[1].Name)
 	}
-	if err := checkSupported(ExpressionRole, name); err != nil {
-		return nil, err
-	}
 	op := OperatorNamed(ExpressionRole, name)
 	if op == nil {
-		return nil, fault.New(codeUnknownOperator, "there is no expression operator %s%s", name, suggest(ExpressionRole, name))
+		return nil, noSuchOperator(codeUnknownOperator, name)
 	}
 	call, err := p.call(op, spec[0].Value)
 	if err != nil {
 		return nil, err
 	}
 	return p.folded(call)
+}
+
+func noSuchOperator(code int, name string) error {
+	if err := checkSupported(ExpressionRole, name); err != nil {
+		return err
+	}
+	return fault.New(code, "there is no expression operator %s%s", name, suggest(ExpressionRole, name))
 }
 
 func (p *parser) call(op *Operator, spec value.Value) (*Call, error) {

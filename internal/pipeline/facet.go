@@ -1,8 +1,6 @@
 package pipeline
 
 import (
-	"slices"
-
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -20,9 +18,7 @@ func (f *Facet) reads(wanted Fields) (needed Fields) {
 	for _, branch := range f.Branches {
 		read := readsFor(branch.Stages, Fields{All: wanted.Has(branch.Name)})
 		for _, name := range read.Names {
-			if !slices.Contains(needed.Names, name) {
-				needed.Names = append(needed.Names, name)
-			}
+			needed.add(FieldPath{name})
 		}
 		needed.All = needed.All || read.All
 	}
@@ -43,6 +39,9 @@ func (p *parser) facet(spec value.Value) (*Facet, error) {
 	}
 	if p.nesting.host == facetStage {
 		return nil, fault.New(codeNotWithinAFacet, "it cannot be used within %s", facetStage)
+	}
+	if err := checkWidth(len(spec.Document()), "pipelines"); err != nil {
+		return nil, err
 	}
 	defer p.enter(facetStage, nil)()
 	facet := &Facet{}

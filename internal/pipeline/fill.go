@@ -31,6 +31,9 @@ func (p *parser) fill(spec value.Value) ([]Step, error) {
 	if len(outputs) == 0 {
 		return nil, fault.New(codeFillNoOutput, "output must name at least one field to fill")
 	}
+	if err := checkWidth(len(outputs), "fields"); err != nil {
+		return nil, err
+	}
 	if !partitionByFields.IsMissing() {
 		if !partitionBy.IsMissing() {
 			return nil, fault.New(codeFillTwoPartitions, "give partitionBy or partitionByFields, not both")
@@ -61,6 +64,9 @@ func (p *parser) fill(spec value.Value) ([]Step, error) {
 
 // partitionObject turns ["a", "m.id"] into {a: "$a", m: {id: "$m.id"}}.
 func partitionObject(names []value.Value) (value.Value, error) {
+	if err := checkWidth(len(names), "partition fields"); err != nil {
+		return value.Value{}, err
+	}
 	var object value.Document
 	for _, name := range names {
 		if name.Kind() != value.String {

@@ -72,15 +72,16 @@ func (p *parser) bound(spec value.Value, whole bool) (value.Value, error) {
 		spec = value.OfInt(0)
 	}
 	e, err := p.expression(spec)
-	if err != nil {
-		return spec, err
+	if err != nil || p.awaitsParameter(e) {
+		return value.Value{}, err
 	}
 	bound, _ := ConstantOf(e)
 	if n, fits := bound.Integral32(); whole && fits {
 		return value.OfLong(int64(n)), nil
 	}
 	if whole || !bound.IsNumber() {
-		return spec, fault.New(fault.FailedToParse, `a bound is "unbounded", "current" or a constant number, which is whole unless it is a range of numbers; found %s`, spec.Describe())
+		return spec, fault.New(fault.FailedToParse,
+			`a bound is "unbounded", "current" or a constant number, which is whole unless it is a range of numbers; found %s`, spec.Describe())
 	}
 	return bound, nil
 }

@@ -88,7 +88,7 @@ func (p *parser) graphLookup(spec value.Value) (*GraphLookup, error) {
 func (g *GraphLookup) namesStoredID() bool {
 	used := Fields{Names: []string{g.ConnectFrom[0], g.ConnectTo[0]}}
 	used.addPredicate(g.Restrict)
-	return slices.Contains(used.Names, storedID)
+	return used.namesStoredID()
 }
 
 func (g *GraphLookup) setPaths(spec value.Value) (err error) {

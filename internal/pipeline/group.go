@@ -48,6 +48,9 @@ func (p *parser) group(spec value.Value, keyName string) (*Group, error) {
 	if spec.Kind() != value.Object {
 		return nil, fault.New(codeGroupNotObject, "expected an object with %s and the fields to compute, found %s", keyName, spec.Describe())
 	}
+	if err := checkWidth(len(spec.Document()), "fields"); err != nil {
+		return nil, err
+	}
 	group := &Group{KeyName: keyName}
 	for i, field := range spec.Document() {
 		var err error
@@ -81,7 +84,8 @@ func (p *parser) groupKey(spec value.Value) (Expr, error) {
 	}
 	for _, field := range spec.Document() {
 		if field.Value.IsNumber() || field.Value.Kind() == value.Bool {
-			return nil, fault.New(codeGroupKeyIncludes, "a key cannot include fields as $project does; write %q in place of %s", "$"+field.Name, field.Value)
+			return nil, fault.New(codeGroupKeyIncludes,
+				"a key cannot include fields as $project does; write %q in place of %s", "$"+field.Name, field.Value)
 		}
 	}
 	// MongoDB groups by the member of an object that has only one, so there too missing is null.

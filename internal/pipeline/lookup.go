@@ -123,4 +123,4 @@ func (l *Lookup) placeEquality() {
 	}
 }
 
-func presentsID(stage Stage) bool { return stage.Name == "identity" }
+func presentsID(stage Stage) bool { return stage.Name == identityStage }

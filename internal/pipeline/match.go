@@ -2,7 +2,6 @@ package pipeline
 
 import (
 	"slices"
-	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -99,8 +98,7 @@ func (p *parser) query(spec value.Document) (Predicate, error) {
 		if isOperatorName(field.Name) && !isDBRefField(field.Name) {
 			terms[i], err = p.queryOperator(fieldClause{name: field.Name, operand: field.Value})
 		} else {
-			terms[i], err = p.fieldQuery(strings.Split(field.Name, "."), field.Value)
-			err = fault.InField(err, field.Name)
+			terms[i], err = p.fieldQuery(field)
 		}
 		if err != nil {
 			return nil, err
@@ -123,7 +121,16 @@ func (c fieldClause) test(name string, operand value.Value) *FieldTest {
 	return &FieldTest{Path: c.path, Op: OperatorNamed(QueryRole, name), Operand: operand}
 }
 
-func (p *parser) fieldQuery(path FieldPath, spec value.Value) (Predicate, error) {
+func (p *parser) fieldQuery(field value.Field) (Predicate, error) {
+	path, err := splitPath(field.Name)
+	if err != nil {
+		return nil, err
+	}
+	predicate, err := p.fieldCondition(path, field.Value)
+	return predicate, fault.InField(err, field.Name)
+}
+
+func (p *parser) fieldCondition(path FieldPath, spec value.Value) (Predicate, error) {
 	switch {
 	case spec.Kind() == value.Regex:
 		return fieldClause{path: path}.patternTest(spec.Regex())
@@ -134,10 +141,10 @@ func (p *parser) fieldQuery(path FieldPath, spec value.Value) (Predicate, error)
 }
 
 func (p *parser) fieldOperators(path FieldPath, spec value.Document) (Predicate, error) {
-	terms := make([]Predicate, 0, len(spec))
-	for _, field := range spec {
-		if field.Name == "$options" && spec.Index("$regex") >= 0 {
-			continue
+	terms, regexAt := make([]Predicate, 0, len(spec)), spec.Index("$regex")
+	for i, field := range spec {
+		if regexAt >= 0 && i != regexAt && (field.Name == "$options" || field.Name == "$regex") {
+			continue // the first $regex reads them all
 		}
 		term, err := p.queryOperator(fieldClause{path, field.Name, field.Value, spec})
 		if err != nil {

@@ -126,6 +126,9 @@ func mergeKey(spec value.Value) (on []FieldPath, err error) {
 	case len(names) == 0:
 		return nil, fault.New(codeMergeOnEmpty, `"on" needs at least one field`)
 	}
+	if err := checkWidth(len(names), "fields"); err != nil {
+		return nil, err
+	}
 	for _, name := range names {
 		if name.Kind() != value.String {
 			return nil, fault.New(codeMergeOnItem, `each field of "on" must be a string, found %s`, name.Describe())

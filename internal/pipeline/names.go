@@ -7,6 +7,17 @@ import (
 	"github.com/agg2sql/agg2sql/internal/fault"
 )
 
+// FieldPath is a dotted path, split.
+type FieldPath []string
+
+func (path FieldPath) String() string { return strings.Join(path, ".") }
+
+// Overlaps reports whether either path is the other or lies within it.
+func (path FieldPath) Overlaps(other FieldPath) bool {
+	shared := min(len(path), len(other))
+	return slices.Equal(path[:shared], other[:shared])
+}
+
 const (
 	maxPathDepth = 200
 
@@ -28,9 +39,9 @@ func parsePath(dotted string) (FieldPath, error) {
 	if strings.HasSuffix(dotted, ".") {
 		return nil, fault.New(codePathEndsInDot, "the field path %q cannot end with a dot", dotted)
 	}
-	path := FieldPath(strings.Split(dotted, "."))
-	if len(path) > maxPathDepth {
-		return nil, fault.New(fault.Overflow, "a field path has at most %d parts, found %d", maxPathDepth, len(path))
+	path, err := splitPath(dotted)
+	if err != nil {
+		return nil, err
 	}
 	for _, name := range path {
 		if err := checkFieldName(name); err != nil {
@@ -38,6 +49,30 @@ func parsePath(dotted string) (FieldPath, error) {
 		}
 	}
 	return path, nil
+}
+
+// parsePathWithin parses a path that is written inside the object at prefix, and returns the whole.
+func parsePathWithin(prefix FieldPath, dotted string) (FieldPath, error) {
+	path, err := parsePath(dotted)
+	if err != nil {
+		return nil, err
+	}
+	return slices.Concat(prefix, path), checkPathDepth(len(prefix) + len(path))
+}
+
+// splitPath takes any names, as a query does.
+func splitPath(dotted string) (FieldPath, error) {
+	if err := checkPathDepth(strings.Count(dotted, ".") + 1); err != nil {
+		return nil, err
+	}
+	return strings.Split(dotted, "."), nil
+}
+
+func checkPathDepth(parts int) error {
+	if parts > maxPathDepth {
+		return fault.New(fault.Overflow, "a field path has at most %d parts, found %d", maxPathDepth, parts)
+	}
+	return nil
 }
 
 func checkFieldName(name string) error {

@@ -29,6 +29,9 @@ type nesting struct {
 }
 
 func (p *parser) bindings(spec value.Document) (let []Binding, err error) {
+	if err := p.checkRoomFor(spec); err != nil {
+		return nil, err
+	}
 	for _, field := range spec {
 		if err := checkVariableName(field.Name); err != nil {
 			return nil, err

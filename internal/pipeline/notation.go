@@ -94,6 +94,9 @@ func (p *parser) output(spec value.Value) (*Project, error) {
 	if attributes.IsMissing() && relationships.IsMissing() {
 		return nil, fault.New(fault.MissingArgument, `expected "attributes", "relationships" or both`)
 	}
+	if err := checkWidth(len(attributes.Array())+len(relationships.Array()), "fields"); err != nil {
+		return nil, err
+	}
 	root := &Projection{Children: []*Projection{{Name: presentedID}}}
 	for _, field := range slices.Concat(attributes.Array(), relationships.Array()) {
 		if err := checkOutputField(field, root); err != nil {

@@ -148,12 +148,6 @@ func percentileSyntax(notObject int, fractions ...param) callSyntax {
 	}
 }
 
-// awaitsParameter reports whether e may become a constant once parameters have values.
-func (p *parser) awaitsParameter(e Expr) bool {
-	_, isConstant := ConstantOf(e)
-	return p.CheckOnly && !isConstant && !ReadsDocument(e)
-}
-
 func (p *parser) checkFractions(e Expr) error {
 	const expected = "p must be an array of numbers from 0 to 1, found %s"
 	fractions, isConstant := ConstantOf(e)

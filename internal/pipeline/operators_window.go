@@ -42,7 +42,7 @@ func windowOperators() []Operator {
 
 func addAccumulatorsAsWindowFunctions() {
 	for name, op := range table[AccumulatorRole] {
-		if name != "$mergeObjects" && name != "$accumulator" {
+		if name != "$mergeObjects" {
 			table[WindowRole][name] = &Operator{Name: name, Role: WindowRole, Family: "Window functions", syntax: op.syntax}
 		}
 	}
@@ -139,13 +139,13 @@ func shiftSyntax(p *parser, call *Call, spec value.Value) error {
 	if written, constant := ConstantOf(call.Args[1]); constant {
 		by = written
 	}
-	if _, whole := by.Integral32(); !whole {
+	if _, whole := by.Integral32(); !whole && !p.awaitsParameter(call.Args[1]) {
 		return fault.New(fault.FailedToParse, "by must be a whole number, found %s", by.Describe())
 	}
 	if call.Args[2] == nil {
 		call.Args[2] = &Constant{Value: value.OfNull()}
 	}
-	if _, constant := ConstantOf(call.Args[2]); !constant {
+	if _, constant := ConstantOf(call.Args[2]); !constant && !p.awaitsParameter(call.Args[2]) {
 		return fault.New(fault.FailedToParse, "the default must be a constant")
 	}
 	return nil
@@ -168,6 +168,9 @@ func minMaxScalerSyntax(p *parser, call *Call, spec value.Value) (err error) {
 	}
 	if call.Args[1] == nil && call.Args[2] == nil {
 		call.Args[1], call.Args[2] = &Constant{Value: value.OfInt(0)}, &Constant{Value: value.OfInt(1)}
+	}
+	if p.awaitsParameter(call.Args[1]) || p.awaitsParameter(call.Args[2]) {
+		return nil
 	}
 	low, _ := ConstantOf(call.Args[1])
 	high, _ := ConstantOf(call.Args[2])

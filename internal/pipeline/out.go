@@ -80,7 +80,9 @@ func (p *parser) out(spec value.Value) (*Out, error) {
 }
 
 func (p *parser) checkMayWrite() error {
-	codes := map[string]int{"$lookup": codeWriteInLookup, "$unionWith": codeWriteInUnion, facetStage: codeNotWithinAFacet, "$merge": codeInvalidOptions}
+	codes := map[string]int{
+		"$lookup": codeWriteInLookup, "$unionWith": codeWriteInUnion, facetStage: codeNotWithinAFacet, "$merge": codeInvalidOptions,
+	}
 	switch host := p.nesting.host; {
 	case host != "":
 		return fault.New(codes[host], "it cannot be used within %s", host)

@@ -1,6 +1,7 @@
 package pipeline
 
 import (
+	"maps"
 	"slices"
 	"strings"
 
@@ -33,9 +34,13 @@ func (p *parser) parameter(dotted string) (Expr, error) {
 	if len(path) == 1 {
 		return nil, fault.New(codeUndefinedVariable, "name one of the parameters, as in $$parameters.name")
 	}
-	name, values := path[1], slices.Concat(p.Parameters, p.defaults)
+	name := path[1]
 	p.parameterNames[name] = true
-	switch v := values.Get(name); {
+	v := p.Parameters.Get(name)
+	if v.IsMissing() {
+		v = p.defaults[name]
+	}
+	switch {
 	case !v.IsMissing():
 		variable := fixedVariable(parametersVariable, v)
 		variable.input = p.parameterInput(name)
@@ -43,7 +48,8 @@ func (p *parser) parameter(dotted string) (Expr, error) {
 	case p.CheckOnly:
 		return &Path{Variable: &Variable{Name: parametersVariable}, Fields: path[1:]}, nil
 	}
-	return nil, fault.New(codeUndefinedVariable, "the parameter %q has no value%s", name, fault.Suggest(name, slices.Values(namesOf(values))))
+	known := slices.AppendSeq(namesOf(p.Parameters), maps.Keys(p.defaults))
+	return nil, fault.New(codeUndefinedVariable, "the parameter %q has no value%s", name, fault.Suggest(name, slices.Values(known)))
 }
 
 func namesOf(doc value.Document) (names []string) {
@@ -51,6 +57,12 @@ func namesOf(doc value.Document) (names []string) {
 		names = append(names, field.Name)
 	}
 	return names
+}
+
+// awaitsParameter reports whether e may become a constant once parameters have values.
+func (p *parser) awaitsParameter(e Expr) bool {
+	_, isConstant := ConstantOf(e)
+	return p.CheckOnly && e != nil && !isConstant && !ReadsDocument(e)
 }
 
 // substituted puts the values of parameters in a spec that is not an expression. It is
@@ -100,13 +112,10 @@ func (p *parser) withCount(stage value.Field) (value.Value, error) {
 
 // checkParametersKnown refuses a value that nothing declares or uses, which is probably a slip.
 func (p *parser) checkParametersKnown() error {
-	if p.CheckOnly {
+	if p.CheckOnly || len(p.Parameters) == 0 {
 		return nil
 	}
-	known := append(namesOf(p.defaults), p.AlsoVariables...)
-	for name := range p.parameterNames {
-		known = append(known, name)
-	}
+	known := slices.Concat(p.AlsoVariables, slices.Collect(maps.Keys(p.defaults)), slices.Collect(maps.Keys(p.parameterNames)))
 	for _, given := range p.Parameters {
 		if !slices.Contains(known, given.Name) {
 			return fault.New(fault.BadValue, "there is no parameter %q%s", given.Name, fault.Suggest(given.Name, slices.Values(known)))

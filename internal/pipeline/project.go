@@ -38,6 +38,9 @@ func (p *parser) project(spec value.Value) (*Project, error) {
 	if len(spec.Document()) == 0 {
 		return nil, fault.New(codeEmptyProjection, "expected at least one field")
 	}
+	if err := checkWidth(projectedFields(spec.Document()), "fields"); err != nil {
+		return nil, err
+	}
 	b := &projector{parser: p, project: Project{Root: &Projection{}}}
 	if err := b.fields(nil, spec.Document()); err != nil {
 		return nil, err
@@ -65,11 +68,10 @@ func (b *projector) fields(prefix FieldPath, spec value.Document) error {
 		if strings.HasSuffix(field.Name, ".$") {
 			return fault.New(codePositionalProjection, "the positional projection %q works only in find; use $filter", field.Name)
 		}
-		path, err := parsePath(field.Name)
+		path, err := parsePathWithin(prefix, field.Name)
 		if err != nil {
 			return err
 		}
-		path = slices.Concat(prefix, path)
 		b.namesID = b.namesID || path[0] == "_id"
 		if err := b.field(path, field.Value); err != nil {
 			return fault.InField(err, path.String())
@@ -90,10 +92,7 @@ func (b *projector) field(path FieldPath, spec value.Value) error {
 	case len(members) > 1 || !isOperatorName(members[0].Name) || isDBRefField(members[0].Name):
 		return b.fields(path, members)
 	case OperatorNamed(ExpressionRole, members[0].Name) == nil && members[0].Name != "$elemMatch":
-		if err := checkSupported(ExpressionRole, members[0].Name); err != nil {
-			return err
-		}
-		return fault.New(codeUnknownInProjection, "there is no expression operator %s%s", members[0].Name, suggest(ExpressionRole, members[0].Name))
+		return noSuchOperator(codeUnknownInProjection, members[0].Name)
 	}
 	return b.computed(path, spec, codeExpressionInExclusion)
 }

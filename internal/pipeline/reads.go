@@ -8,13 +8,21 @@ type Fields struct {
 	Names []string
 }
 
+// namesStoredID reports whether _id is read by name, and not only as a part of the whole document.
+func (f Fields) namesStoredID() bool { return slices.Contains(f.Names, storedID) }
+
 // Has reports whether the set holds a field.
 func (f Fields) Has(name string) bool { return f.All || slices.Contains(f.Names, name) }
 
+// mostNames keeps a set cheap to search. One that would have more holds all fields.
+const mostNames = 1000
+
+// add lists _id even when All is set, since the aggregate notation keeps _id only for stages that name it.
 func (f *Fields) add(path FieldPath) {
-	if len(path) == 0 {
+	switch {
+	case len(path) == 0 || path[0] != storedID && (f.All || len(f.Names) >= mostNames):
 		f.All = true
-	} else if !f.Has(path[0]) {
+	case !slices.Contains(f.Names, path[0]):
 		f.Names = append(slices.Clip(f.Names), path[0])
 	}
 }

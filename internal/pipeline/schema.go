@@ -107,6 +107,8 @@ func (r *schemaReader) schema(what string, spec value.Value) *Schema {
 	keywords := spec.Document()
 	for i, field := range keywords {
 		switch name := field.Name; {
+		case r.err != nil:
+			return nil
 		case name == "encrypt" || name == "encryptMetadata":
 			r.fail(fault.NotSupported, "encryption, and so the keyword %q, is not supported", name)
 		case !slices.Contains(schemaKeywords, name):
@@ -266,7 +268,7 @@ func (r *schemaReader) objectRules(s *Schema, keywords value.Document) {
 	for _, field := range r.fields(keywords, "patternProperties") {
 		schema := r.schema("the schema of "+field.Name, field.Value)
 		pattern, err := regex.Compile(field.Name, "")
-		if invalid := (*fault.Error)(nil); errors.As(err, &invalid) && invalid.Code == regex.CodeBadPattern {
+		if invalid, ok := errors.AsType[*fault.Error](err); ok && invalid.Code == regex.CodeBadPattern {
 			invalid.Code = fault.BadValue
 		}
 		r.keep(err)

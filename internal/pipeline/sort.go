@@ -50,10 +50,9 @@ func sortKeys(spec value.Document) (keys []SortKey, err error) {
 		if slices.ContainsFunc(keys, func(earlier SortKey) bool { return slices.Equal(earlier.Path, key.Path) }) {
 			return nil, fault.New(codeRepeatedSortKey, "the sort key %q is given twice", field.Name)
 		}
-		keys = append(keys, key)
-	}
-	if len(keys) > maxSortKeys {
-		return nil, fault.New(codeTooManySortKeys, "a sort has at most %d keys, found %d", maxSortKeys, len(keys))
+		if keys = append(keys, key); len(keys) > maxSortKeys {
+			return nil, fault.New(codeTooManySortKeys, "a sort has at most %d keys, found %d", maxSortKeys, len(spec))
+		}
 	}
 	return keys, nil
 }

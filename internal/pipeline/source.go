@@ -1,6 +1,8 @@
 package pipeline
 
 import (
+	"cmp"
+	"maps"
 	"slices"
 	"strings"
 
@@ -56,16 +58,10 @@ func (p *parser) source(name string) (*Source, error) {
 	if d == nil {
 		return &Source{Collection: name}, err
 	}
-	chain := append(slices.Clip(p.aggregates), name)
-	switch {
-	case slices.Contains(p.aggregates, name):
-		return nil, fault.New(codeAggregateCycle, "an aggregate cannot stand on itself: %s", strings.Join(chain, " → "))
-	case len(chain) > maxAggregateDepth:
-		return nil, fault.New(codeAggregateTooDeep, "at most %d aggregates may stand on one another, but %q has more", maxAggregateDepth, chain[0])
+	inner, err := p.definitionParser(name, d)
+	if err != nil {
+		return nil, err
 	}
-	inner := &parser{Options: p.Options, parameterNames: p.parameterNames, aggregates: chain, notation: true}
-	inner.nesting.depth = p.nesting.depth
-	inner.Let, inner.defaults = nil, slices.Concat(d.Parameters, p.defaults)
 	source, err := inner.source(d.Input)
 	if err != nil {
 		return nil, err
@@ -77,9 +73,31 @@ func (p *parser) source(name string) (*Source, error) {
 	if err := inner.extend(source, d.Input, d.Pipeline); err != nil {
 		return nil, fault.InAggregate(err, name)
 	}
-	p.defaults = slices.Concat(p.defaults, inner.defaults)
+	maps.Copy(inner.defaults, p.defaults) // those that p has come first
+	p.defaults = inner.defaults
 	source.isAggregate = true
 	return source, nil
+}
+
+// definitionParser returns the parser for an aggregate that p reads. It has none of p's variables.
+func (p *parser) definitionParser(name string, d *Definition) (*parser, error) {
+	chain := append(slices.Clip(p.aggregates), name)
+	switch {
+	case slices.Contains(p.aggregates, name):
+		return nil, fault.New(codeAggregateCycle, "an aggregate cannot stand on itself: %s", strings.Join(chain, " → "))
+	case len(chain) > maxAggregateDepth:
+		return nil, fault.New(codeAggregateTooDeep, "at most %d aggregates may stand on one another, but %q has more", maxAggregateDepth, chain[0])
+	}
+	if err := cmp.Or(p.totals.addStages(1), p.totals.addCopies(value.OfDocument(d.Attributes), 1)); err != nil {
+		return nil, err
+	}
+	inner := &parser{Options: p.Options, parameterNames: p.parameterNames, totals: p.totals, aggregates: chain, notation: true}
+	inner.nesting.depth = p.nesting.depth
+	inner.Let, inner.defaults = nil, maps.Clone(p.defaults)
+	for _, parameter := range d.Parameters {
+		inner.defaults[parameter.Name] = parameter.Value
+	}
+	return inner, nil
 }
 
 func (p *parser) permit(name string, writes bool) error {
@@ -96,7 +114,7 @@ func (p *parser) extend(source *Source, name string, spec value.Value) error {
 		return err
 	}
 	for _, stage := range stages {
-		source.Relationships = slices.DeleteFunc(source.Relationships, func(field string) bool { return !passesOn(stage.Step, field) })
+		source.Relationships = passedOn(stage.Step, source.Relationships)
 	}
 	if slices.ContainsFunc(stages, func(s Stage) bool { return s.Name == outputStage }) {
 		source.Relationships = p.relationships
@@ -105,10 +123,27 @@ func (p *parser) extend(source *Source, name string, spec value.Value) error {
 	return CheckSource(stages, name)
 }
 
-// passesOn reports whether a step's results may hold a field of its input.
-func passesOn(step Step, field string) bool {
-	_, regroups := step.(*Group)
-	return !regroups && step.reads(Fields{Names: []string{field}}).Has(field)
+// passedOn filters fields of a step's input, in place, down to those that its results may hold.
+func passedOn(step Step, fields []string) []string {
+	if len(fields) == 0 {
+		return fields
+	}
+	read := step.reads(Fields{})
+	return slices.DeleteFunc(fields, func(field string) bool {
+		switch step := step.(type) {
+		case *Group, *BucketAuto, *Count, *Facet:
+			return true
+		case *ReplaceRoot:
+			return !read.Has(field)
+		case *Project:
+			child := step.Root.Child(field)
+			if step.Mode == Include {
+				return child == nil || child.Expr != nil && !read.Has(field)
+			}
+			return step.Mode == Exclude && child != nil && child.IsLeaf()
+		}
+		return false
+	})
 }
 
 // aggregate names the definition that p is reading, if any.

@@ -43,6 +43,9 @@ func letSyntax(p *parser, call *Call, spec value.Value) error {
 	if args[0].Kind() != value.Object {
 		return fault.New(codeExpectedObject, `"vars" must be an object, found %s`, args[0].Describe())
 	}
+	if err := p.checkRoomFor(args[0].Document()); err != nil {
+		return err
+	}
 	for _, field := range args[0].Document() {
 		if err := checkVariableName(field.Name); err != nil {
 			return err
@@ -54,6 +57,12 @@ func letSyntax(p *parser, call *Call, spec value.Value) error {
 		call.Binds, call.Args = append(call.Binds, &Variable{Name: field.Name}), append(call.Args, e)
 	}
 	return p.appendBody(call, args[1])
+}
+
+// checkRoomFor refuses variables that would make too many together with those in scope.
+func (p *parser) checkRoomFor(variables value.Document) error {
+	const system = 3 // $$REMOVE, $$NOW and $$USER_ROLES
+	return checkWidth(max(len(p.scope)-system, 0)+len(variables), "variables in scope")
 }
 
 // appendBody adds the argument that can use the call's variables.
@@ -83,6 +92,9 @@ func fixedVariable(name string, v value.Value) *Variable {
 // declareLet defines the system variables and the caller's.
 func (p *parser) declareLet() error {
 	p.scope = []*Variable{fixedVariable("REMOVE", value.Value{})}
+	if err := p.checkRoomFor(p.Let); err != nil {
+		return err
+	}
 	for position, field := range p.Let {
 		if slices.Contains(serverVariables, field.Name) {
 			return fault.New(codeLetSetsSystemVariable, "the system variable $$%s cannot be set", field.Name)

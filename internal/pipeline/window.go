@@ -34,6 +34,9 @@ func (p *parser) setWindowFields(spec value.Value) (*Window, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := checkWidth(len(args[2].Document()), "fields"); err != nil {
+		return nil, err
+	}
 	window, err := p.window(args[0], args[1])
 	if err != nil {
 		return nil, err

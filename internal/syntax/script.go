@@ -82,7 +82,10 @@ func (p *scriptParser) use(isCall bool) {
 	}
 	rest := p.following()
 	name := strings.TrimLeft(rest, " \t")
-	length := strings.IndexAny(name+"\n", " \t\r\n;/")
+	length := strings.IndexAny(name, " \t\r\n;/")
+	if length < 0 {
+		length = len(name)
+	}
 	if p.skipText(len(rest) - len(name) + length); length == 0 {
 		p.expected(`a database's name after "use"`)
 	}
