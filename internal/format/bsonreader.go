@@ -9,6 +9,7 @@ import (
 	"io"
 
 	"github.com/agg2sql/agg2sql/internal/value"
+	"go.mongodb.org/mongo-driver/v2/x/bsonx/bsoncore"
 )
 
 const (
@@ -70,5 +71,24 @@ func (r *bsonReader) document(start []byte) (value.Document, error) {
 	if _, err := io.CopyN(&r.raw, r.in, int64(length)); err != nil {
 		return nil, err
 	}
+	if length > shortDocument && countValues(r.raw.Bytes(), 1) > mostValues {
+		return nil, errManyValues
+	}
 	return value.DecodeDocument(nil, r.raw.Bytes())
+}
+
+// countValues stops at anything malformed or too deep, which decoding will report.
+func countValues(doc []byte, depth int) (count int) {
+	_, rest, ok := bsoncore.ReadLength(doc)
+	for ok && depth <= value.MaxDepth {
+		var element bsoncore.Element
+		if element, rest, ok = bsoncore.ReadElement(rest); !ok {
+			break
+		}
+		count++
+		if v, err := element.ValueErr(); err == nil && (v.Type == bsoncore.TypeEmbeddedDocument || v.Type == bsoncore.TypeArray) {
+			count += countValues(v.Data, depth+1)
+		}
+	}
+	return count
 }

@@ -1,15 +1,12 @@
 package format
 
-import (
-	"fmt"
-	"strings"
-)
+import "strings"
 
 // documentLength reads on until the window holds the whole of the next document, in
 // any syntax, and returns its length. It checks only the limits, but stops where the text
 // cannot be right, so that one broken line does not pull in the rest of the file.
 func documentLength(w *window) int {
-	depth, commas, previous := 0, 0, byte(',')
+	depth, values, previous := 0, 0, byte(',')
 	for i := 0; ; {
 		c := w.peek(i)
 		if c == endOfText {
@@ -27,14 +24,16 @@ func documentLength(w *window) int {
 			return i + len("/*")
 		}
 		end := i + 1
+		// Each value follows one of these marks. What an Extended JSON wrapper holds is no further value.
+		if c == ',' || c == '[' || c == '{' && !w.hasAt(end, `"$`) {
+			if values++; values > mostValues {
+				w.refuse(errManyValues.Error())
+				return end
+			}
+		}
 		switch c {
 		case '{', '[':
 			if depth++; c == '{' && strings.IndexByte(`}]"'`, previous) >= 0 {
-				return end
-			}
-		case ',':
-			if commas++; commas >= mostValues {
-				w.refuse(fmt.Sprintf("this document has more than %d values, which is the limit", mostValues))
 				return end
 			}
 		case '}', ']':

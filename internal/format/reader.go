@@ -10,6 +10,17 @@ import (
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
+const (
+	// maxDocumentText has room for a 16 MiB document in canonical Extended JSON, unless it is nearly all escapes.
+	maxDocumentText = 64 << 20
+	// mostValues has room for 16 MiB of ints in arrays. A value takes far more memory than its text.
+	mostValues = 2_500_000
+	// shortDocument is a length of text that cannot pass either limit.
+	shortDocument = 1 << 20
+)
+
+var errManyValues = fmt.Errorf("this document has more than %d values, which is the limit", mostValues)
+
 // Reader gives the documents of a file, holding one at a time.
 type Reader interface {
 	// Next is a [value.Stream]. A mistake in the text is a [*syntax.Error], and after

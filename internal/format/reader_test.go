@@ -1,6 +1,7 @@
 package format
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"io"
@@ -173,4 +174,30 @@ func BenchmarkJSONReader(b *testing.B) {
 		}
 	}
 	b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(b.N*documents), "ns/doc")
+}
+
+func TestAClaimedBSONLengthIsNotAllocated(t *testing.T) {
+	r := NewBSONReader(strings.NewReader("\x00\x00\x00\x01abc")).(*bsonReader)
+	if _, err := r.Next(); err == nil || err.Error() != "document 1: the file ends before the document does" || r.raw.Cap() > readSize {
+		t.Errorf("got the error %v, and a buffer of %d bytes", err, r.raw.Cap())
+	}
+}
+
+func TestTheValuesOfABSONDocumentAreLimited(t *testing.T) {
+	framed := func(elements string) string {
+		return string(binary.LittleEndian.AppendUint32(nil, uint32(len(elements)+5))) + elements + "\x00"
+	}
+	// The object counts as one, beside the nulls in it.
+	doc := framed("\x03a\x00" + framed(strings.Repeat("\x0a\x00", mostValues)))
+	if _, err := NewBSONReader(strings.NewReader(doc)).Next(); !errors.Is(err, errManyValues) {
+		t.Errorf("got the error %v", err)
+	}
+	for _, length := range []string{"\x00\x00\x00\x00", "\xfb\xff\xff\xff", "\xff\xff\xff\x7f"} {
+		for _, kind := range []string{"\x02", "\x03", "\x04", "\x05", "\x0c", "\x0f"} {
+			doc := framed(kind + "a\x00" + length + strings.Repeat("x", shortDocument))
+			if _, err := NewBSONReader(strings.NewReader(doc)).Next(); err == nil || errors.Is(err, errManyValues) {
+				t.Errorf("type %q of length %q: got the error %v", kind, length, err)
+			}
+		}
+	}
 }

@@ -176,8 +176,7 @@ func (s *scanner) quoted() ([]byte, bool) {
 		s.at += n + len(`""`)
 		return rest[:n], true
 	}
-	out := s.unescaped[:0]
-	out = append(out, rest[:n]...)
+	out := append(slices.Grow(s.unescaped[:0], len(rest)), rest[:n]...) // growing by steps would take several times as much
 	for n < len(rest) && rest[n] >= ' ' {
 		switch c := rest[n]; c {
 		case '"':

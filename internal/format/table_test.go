@@ -1,11 +1,13 @@
 package format
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/agg2sql/agg2sql/internal/syntax"
+	"github.com/agg2sql/agg2sql/internal/value"
 	"github.com/google/go-cmp/cmp"
 )
 
@@ -94,5 +96,27 @@ func TestCells(t *testing.T) {
 		if got := showCell(v); err != nil || got != want {
 			t.Errorf("%s: got %s (%v), want %s", text, got, err, want)
 		}
+	}
+}
+
+// longestWrite counts bytes, and notes the most that came at once.
+type longestWrite struct{ total, longest int }
+
+func (w *longestWrite) Write(p []byte) (int, error) {
+	w.total, w.longest = w.total+len(p), max(w.longest, len(p))
+	return len(p), nil
+}
+
+func TestOneLongValueDoesNotPadEveryRow(t *testing.T) {
+	var out longestWrite
+	w := newTableWriter(&out, Options{})
+	text := strings.Repeat(`{a: 1}`, 499) + `{a: "` + strings.Repeat("x", 500_000) + `"}`
+	if err := errors.Join(value.Stream(NewJSONReader(strings.NewReader(text)).Next).Each(w.Write), w.Close()); err != nil {
+		t.Fatal(err)
+	}
+	// A header, 499 rows and 500 lines of the value are 1,000 wide, between three rules.
+	want := 1000*(len("│  │\n")+1000) + 3*(len("┌──┐\n")+1000*len("─"))
+	if out.total != want || out.longest > 64<<10 {
+		t.Errorf("got %d bytes, %d of them at once; want %d, a little at a time", out.total, out.longest, want)
 	}
 }

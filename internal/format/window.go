@@ -12,13 +12,7 @@ import (
 )
 
 const (
-	// maxDocumentText has room for a 16 MiB document in canonical Extended JSON, unless it is nearly all escapes.
-	maxDocumentText = 64 << 20
-	// mostValues has room for any array that fits in 16 MiB. A value takes far more memory than its text.
-	mostValues = 2_000_000
-	// shortDocument is a length of text that cannot pass either limit.
-	shortDocument = 1 << 20
-	readSize      = 64 << 10
+	readSize = 64 << 10
 	// longestQuotedLine is how far back an error can quote its line from.
 	longestQuotedLine = 4 << 10
 	endOfText         = -1
