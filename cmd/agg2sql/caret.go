@@ -11,7 +11,18 @@ import (
 // excerpt shows the line of a syntax error, cut to the part round it, with a caret under the place.
 func excerpt(e *syntax.Error) string {
 	const reach = 36
-	line, at := []rune(strings.Map(harmless, e.Source)), e.Column-1
+	// The line may be many megabytes long.
+	var line []rune
+	skipped, column := max(e.Column-1-reach-1, 0), 0
+	for _, r := range e.Source {
+		if column++; column > e.Column+reach {
+			break
+		}
+		if column > skipped {
+			line = append(line, harmless(r))
+		}
+	}
+	at := e.Column - 1 - skipped
 	if len(line) == 0 || at < 0 || at > len(line) {
 		return ""
 	}

@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/agg2sql/agg2sql/internal/shape"
-	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/value"
 	"github.com/agg2sql/agg2sql/runtime"
@@ -15,7 +14,7 @@ import (
 
 type collectionsFlags struct {
 	output
-	db, collection string
+	databaseFlags
 }
 
 func collectionsCommand() *cobra.Command {
@@ -33,22 +32,19 @@ had it is replaced or deleted.`,
 		Args: cobra.NoArgs,
 		RunE: action(flags.run),
 	}
-	cmd.Flags().StringVar(&flags.db, "db", "", "the SQLite `FILE`")
-	cmd.Flags().StringVarP(&flags.collection, "collection", "c", "", "the `NAME` of the collection to describe")
-	flags.declare(cmd)
+	flags.databaseFlags.declare(cmd, "the `NAME` of the collection to describe")
+	flags.output.declare(cmd)
 	return cmd
 }
 
 func (f *collectionsFlags) run(cmd *cobra.Command, _ []string) (err error) {
-	if f.db == "" || f.db == sqlite.Memory {
-		return usagef("give --db FILE")
-	}
 	printResults, err := f.printer(cmd.OutOrStdout())
 	if err != nil {
 		return err
 	}
-	ctx, t := cmd.Context(), &task{path: f.db, collection: f.collection}
-	if err := t.readCatalog(ctx); err != nil {
+	ctx := cmd.Context()
+	t, err := f.task(ctx)
+	if err != nil {
 		return err
 	}
 	db, err := runtime.Open(f.db)
@@ -85,24 +81,18 @@ func countCollections(ctx context.Context, db *runtime.DB, names []string) (line
 }
 
 func (f *collectionsFlags) describe(ctx context.Context) (lines []bson.D, err error) {
-	store, err := storage.Open(f.db)
-	if err != nil {
-		return nil, err
-	}
-	defer closeInto(&err, store)
-	snapshot, err := store.Read(ctx)
-	if err != nil {
-		return nil, err
-	}
-	defer closeInto(&err, snapshot)
-	t, err := snapshot.Table(ctx, f.collection)
-	if err != nil {
-		return nil, err
-	}
-	if t == nil {
-		return nil, fmt.Errorf("%q is an aggregate, whose fields are known only when it runs", f.collection)
-	}
-	return describeFields(nil, "", t.Shape), nil
+	err = withSnapshot(ctx, f.db, func(snapshot *storage.Snapshot) error {
+		t, err := snapshot.Table(ctx, f.collection)
+		if err != nil {
+			return err
+		}
+		if t == nil {
+			return fmt.Errorf("%q is an aggregate, whose fields are known only when it runs", f.collection)
+		}
+		lines = describeFields(nil, "", t.Shape)
+		return nil
+	})
+	return lines, err
 }
 
 // describeFields lists "*" for the fields that a shape only summarizes.
@@ -121,7 +111,8 @@ func describePath(lines []bson.D, path string, t *shape.Type) []bson.D {
 	for kind := range (t.Kinds &^ value.SetOf(value.Missing)).All() {
 		types = append(types, kind.String())
 	}
-	lines = append(lines, bson.D{{Key: "field", Value: path}, {Key: "types", Value: types}, {Key: "optional", Value: t.Kinds.Has(value.Missing)}})
+	optional := t.Kinds.Has(value.Missing)
+	lines = append(lines, bson.D{{Key: "field", Value: path}, {Key: "types", Value: types}, {Key: "optional", Value: optional}})
 	if t.IsAnything() {
 		return lines
 	}

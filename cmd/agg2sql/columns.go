@@ -1,31 +1,43 @@
 package main
 
 import (
-	"errors"
 	"slices"
 	"strings"
 
 	"github.com/agg2sql/agg2sql/runtime"
+	"github.com/spf13/cobra"
 )
 
-// openFile opens the database with the column types that --column states.
-func (t *task) openFile() (*runtime.DB, error) {
-	db, err := runtime.Open(t.path)
-	if err != nil {
-		return nil, err
-	}
-	for _, stated := range t.columns {
-		equals := strings.LastIndexByte(stated, '=')
-		if equals < 1 {
-			return nil, errors.Join(usagef("--column takes [TABLE.]NAME=TYPE, found %q", stated), db.Close())
+// columnTypes is the --column flags.
+type columnTypes []string
+
+func (c *columnTypes) declare(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar((*[]string)(c), "column", nil,
+		"read a column of an existing table as `[TABLE.]NAME=TYPE`: bool, date, seconds, millis, json or stored; may be repeated")
+}
+
+func (c *columnTypes) apply(db *runtime.DB, t *task) error {
+	for _, stated := range *c {
+		column, columnType, found := cutType(stated)
+		if !found {
+			return usagef("--column takes [TABLE.]NAME=TYPE, found %q", stated)
 		}
-		table, column := t.collection, stated[:equals]
+		table := t.collection
 		if before, after, dotted := strings.Cut(column, "."); dotted && slices.Contains(t.stored, before) {
 			table, column = before, after
 		}
-		if err := db.SetColumnType(table, column, runtime.ColumnType(stated[equals+1:])); err != nil {
-			return nil, errors.Join(usagef("--column: %v", err), db.Close())
+		if err := db.SetColumnType(table, column, runtime.ColumnType(columnType)); err != nil {
+			return usagef("--column: %w", err)
 		}
 	}
-	return db, nil
+	return nil
+}
+
+// cutType reads "NAME=TYPE", where the name may hold "=" too.
+func cutType(pair string) (name, typeName string, found bool) {
+	i := strings.LastIndexByte(pair, '=')
+	if i < 1 {
+		return "", "", false
+	}
+	return pair[:i], pair[i+1:], true
 }

@@ -13,7 +13,7 @@ func completeFlags(cmd *cobra.Command) {
 	for name, complete := range map[string]cobra.CompletionFunc{
 		"format":     cobra.FixedCompletions(format.WriterNames(), cobra.ShellCompDirectiveNoFileComp),
 		"engine":     cobra.FixedCompletions(slices.Sorted(maps.Keys(engines)), cobra.ShellCompDirectiveNoFileComp),
-		"collection": completeNames(func(t *task) []string { return slices.Concat(t.stored, t.aggregates) }),
+		"collection": completeNames((*task).known),
 	} {
 		_ = cmd.RegisterFlagCompletionFunc(name, complete) // it fails where the flag is absent or has its own
 	}

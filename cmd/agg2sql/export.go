@@ -9,8 +9,10 @@ import (
 
 type exportFlags struct {
 	output
-	db, collection string
-	parameters     parameters
+	databaseFlags
+	columns         columnTypes
+	budget, densify limitFlag
+	parameters      parameters
 }
 
 func exportCommand() *cobra.Command {
@@ -26,17 +28,16 @@ a MongoDB cluster. The others write a small long as they write an int.`,
 		Args:    cobra.NoArgs,
 		RunE:    action(flags.run),
 	}
-	cmd.Flags().StringVar(&flags.db, "db", "", "the SQLite `FILE`")
-	cmd.Flags().StringVarP(&flags.collection, "collection", "c", "", "the `NAME` of the collection, where the file has several")
-	flags.declare(cmd)
+	flags.databaseFlags.declare(cmd, "the `NAME` of the collection, where the file has several")
+	flags.output.declare(cmd)
+	flags.columns.declare(cmd)
+	flags.budget.declareMemoryBudget(cmd)
+	flags.densify.declareDensifyLimit(cmd)
 	flags.parameters.declare(cmd)
 	return cmd
 }
 
 func (f *exportFlags) run(cmd *cobra.Command, _ []string) (err error) {
-	if f.db == "" {
-		return usagef("give --db FILE")
-	}
 	bar := newProgress(cmd.ErrOrStderr(), "writing")
 	defer bar.clear()
 	printResults, err := f.printer(bar.writer(cmd.OutOrStdout()))
@@ -47,10 +48,11 @@ func (f *exportFlags) run(cmd *cobra.Command, _ []string) (err error) {
 	if err != nil {
 		return err
 	}
-	t := &task{path: f.db, collection: f.collection}
-	if err := t.readCatalog(cmd.Context()); err != nil {
+	t, err := f.task(cmd.Context())
+	if err != nil {
 		return err
 	}
+	t.columns = f.columns
 	db, err := t.open(cmd)
 	if err != nil {
 		return err
@@ -60,7 +62,8 @@ func (f *exportFlags) run(cmd *cobra.Command, _ []string) (err error) {
 	if slices.Contains(t.aggregates, t.collection) {
 		engine = runtime.EngineAuto
 	}
-	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), "[]", runtime.WithEngine(engine), values)
+	options := []runtime.Option{runtime.WithEngine(engine), values, f.budget.option, f.densify.option}
+	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), "[]", options...)
 	if err != nil {
 		return err
 	}

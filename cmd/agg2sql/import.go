@@ -25,7 +25,7 @@ gzipped. Its format and encoding are detected. - is standard input.`,
 			return nil
 		},
 		RunE: action(func(cmd *cobra.Command, files []string) error {
-			if path == "" || collection == "" {
+			if requireFile(path) != nil || collection == "" {
 				return usagef("give --db FILE and -c NAME")
 			}
 			if err := checkStandardInput(files); err != nil {

@@ -3,15 +3,15 @@ package main
 import (
 	"fmt"
 
-	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/runtime"
 	"github.com/spf13/cobra"
 )
 
 type indexFlags struct {
 	output
-	db, collection, name, drop string
-	unique                     bool
+	databaseFlags
+	name, drop string
+	unique     bool
 }
 
 func indexCommand() *cobra.Command {
@@ -29,20 +29,17 @@ the indexes are listed.`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: action(flags.run),
 	}
-	cmd.Flags().StringVar(&flags.db, "db", "", "the SQLite `FILE`")
-	cmd.Flags().StringVarP(&flags.collection, "collection", "c", "", "the `NAME` of the collection, where the file has several")
+	flags.databaseFlags.declare(cmd, "the `NAME` of the collection, where the file has several")
 	cmd.Flags().BoolVar(&flags.unique, "unique", false, "refuse two documents with the same keys")
 	cmd.Flags().StringVar(&flags.name, "name", "", "the `NAME` of the new index (default made from the keys)")
 	cmd.Flags().StringVar(&flags.drop, "drop", "", "remove the index of this `NAME`")
-	flags.declare(cmd)
+	flags.output.declare(cmd)
 	return cmd
 }
 
 func (f *indexFlags) run(cmd *cobra.Command, args []string) (err error) {
 	creates, drops := len(args) == 1, cmd.Flags().Changed("drop")
 	switch {
-	case f.db == "" || f.db == sqlite.Memory:
-		return usagef("give --db FILE")
 	case creates && drops:
 		return usagef("give KEYS or --drop, not both")
 	case !creates && (f.unique || f.name != ""):
@@ -52,8 +49,9 @@ func (f *indexFlags) run(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	ctx, t := cmd.Context(), &task{path: f.db, collection: f.collection}
-	if err := t.readCatalog(ctx); err != nil {
+	ctx := cmd.Context()
+	t, err := f.task(ctx)
+	if err != nil {
 		return err
 	}
 	db, err := t.open(cmd)

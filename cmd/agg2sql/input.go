@@ -11,7 +11,11 @@ import (
 	"github.com/spf13/cobra"
 )
 
-const standardInput = "-"
+const (
+	standardInput = "-"
+	// longestArgument bounds the text of a pipeline, script or definition, which is parsed whole.
+	longestArgument = 16 << 20
+)
 
 const pipelineHelp = `PIPELINE is text, a file, or - for standard input. It is JSON, Extended JSON or
 mongosh syntax: an array of stages, db.NAME.aggregate([...]), or a script with
@@ -94,15 +98,21 @@ func exists(path string) bool {
 
 // readArgument parses an argument that is text, a file or -. Text with no bracket can only
 // be meant as a file's name.
-func readArgument[T any](cmd *cobra.Command, encoding encodingFlag, argument string, parse func(string) (T, error)) (parsed T, err error) {
+func readArgument[T any](
+	cmd *cobra.Command, encoding encodingFlag, argument string, parse func(string) (T, error),
+) (parsed T, err error) {
 	if strings.ContainsAny(argument, "[{(") && !exists(argument) {
 		return parse(argument)
 	}
 	err = readInput(cmd.InOrStdin(), argument, func(in io.Reader) error {
-		text, err := io.ReadAll(encoding.decode(in, notesOn(argument, cmd.ErrOrStderr())))
-		if err == nil {
-			parsed, err = parse(string(text))
+		text, err := io.ReadAll(io.LimitReader(encoding.decode(in, notesOn(argument, cmd.ErrOrStderr())), longestArgument+1))
+		if err != nil {
+			return err
 		}
+		if len(text) > longestArgument {
+			return fmt.Errorf("the text is longer than %d MiB, which is the limit; give documents to import or --data", longestArgument>>20)
+		}
+		parsed, err = parse(string(text))
 		return err
 	})
 	return parsed, err

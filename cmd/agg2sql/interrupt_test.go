@@ -5,6 +5,8 @@ package main
 import (
 	"bytes"
 	"context"
+	"errors"
+	"io"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -53,12 +55,62 @@ func TestCtrlCStopsAnImportThatWaitsForInput(t *testing.T) {
 	if err := cmd.Wait(); cmd.ProcessState.ExitCode() != exitInterrupted || stderr.Len() > 0 {
 		t.Errorf("error %v, messages %q", err, stderr)
 	}
-	path := filepath.Join(cmd.Dir, "a.db")
-	if left, _ := filepath.Glob(filepath.Join(cmd.Dir, "*")); len(left) > 1 || len(left) == 1 && left[0] != path {
-		t.Errorf("left %v", left)
+	if left := filesIn(t, cmd.Dir); left != "" {
+		t.Errorf("left %s", left)
 	}
-	var listed bytes.Buffer
-	if execute(t.Context(), []string{"collections", "--db", path}, nil, &listed, stderr); listed.Len() > 0 {
-		t.Errorf("stored %s", &listed)
+}
+
+func TestAKilledImportLeavesAllOrNone(t *testing.T) {
+	const count = 10_000
+	added := numbered(10, count)
+	for name, before := range map[string]string{"new file": "", "old file": numbered(0, 10)} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			// killedImport kills the process once it has taken so much input, and had so long with it.
+			killedImport := func(input string, wait time.Duration) (complete bool, took time.Duration) {
+				path := filepath.Join(t.TempDir(), "a.db")
+				args := []string{"import", "-", "--db", path, "-c", "a"}
+				if before != "" {
+					succeed(t, before, args...)
+				}
+				cmd, _ := process(t, args...)
+				stdin, err := cmd.StdinPipe()
+				must(t, errors.Join(err, cmd.Start()))
+				_, err = io.WriteString(stdin, input)
+				if must(t, err); input == added {
+					must(t, stdin.Close())
+				}
+				began, kill := time.Now(), time.AfterFunc(wait, func() { _ = cmd.Process.Kill() }) // it may have ended
+				returned := cmd.Wait() == nil
+				took = time.Since(began)
+				kill.Stop()
+
+				stored := ""
+				if exists(path) {
+					stored = succeed(t, "", "export", "--db", path)
+					if got := runSQL(t, path, "PRAGMA integrity_check"); got != "ok" {
+						t.Fatalf("after %v: %s", wait, got)
+					}
+				}
+				if complete = stored == before+added; !complete && (returned || stored != before) {
+					t.Fatalf("after %v (returned: %v), there are %d documents", wait, returned, strings.Count(stored, "\n"))
+				}
+				succeed(t, numbered(-1, 1), args...)
+				return complete, took
+			}
+			for _, lines := range []int{0, count / 2, count - 1} {
+				if complete, _ := killedImport(numbered(10, lines), 0); complete {
+					t.Errorf("all documents are stored, though only %d were given", lines)
+				}
+			}
+			// One import is timed, so that the kills spread over the commit and the close on any machine.
+			complete, ending := killedImport(added, time.Minute)
+			if !complete {
+				t.Fatal("an import that was not killed is incomplete")
+			}
+			for sixths := range 6 {
+				killedImport(added, ending*time.Duration(sixths)/6)
+			}
+		})
 	}
 }

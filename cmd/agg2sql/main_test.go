@@ -2,11 +2,16 @@ package main
 
 import (
 	"bytes"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
 	"testing"
 
+	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/rogpeppe/go-internal/testscript"
 )
 
@@ -16,11 +21,11 @@ func TestMain(m *testing.M) {
 
 func TestScripts(t *testing.T) {
 	examples, err := filepath.Abs("../../examples")
-	if err != nil {
-		t.Fatal(err)
-	}
+	must(t, err)
+	scripts, err := filepath.Glob("testdata/*.txtar") // as a Dir, it would also run flags.txt
+	must(t, err)
 	testscript.Run(t, testscript.Params{
-		Dir:                 "testdata",
+		Files:               scripts,
 		RequireExplicitExec: true,
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("EXAMPLES", examples)
@@ -60,4 +65,58 @@ func TestTextWithAByteOrderMark(t *testing.T) {
 			t.Errorf("%q: status %d, output %q, messages %q", c.input, got, &stdout, &stderr)
 		}
 	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
+
+// succeed runs a command line, and returns its results.
+func succeed(t *testing.T, stdin string, args ...string) string {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	if got := execute(t.Context(), args, strings.NewReader(stdin), &stdout, &stderr); got != exitSuccess {
+		t.Fatalf("%q: status %d, messages %s", args, got, &stderr)
+	}
+	return stdout.String()
+}
+
+func expectFailure(t *testing.T, stdin io.Reader, want string, args ...string) {
+	t.Helper()
+	var stdout, stderr bytes.Buffer
+	if got := execute(t.Context(), args, stdin, &stdout, &stderr); got != exitFailure || !strings.Contains(stderr.String(), want) {
+		t.Errorf("%q: got status %d and %.300q, want a failure with %q", args, got, &stderr, want)
+	}
+}
+
+// numbered returns JSON Lines whose _id counts up from first.
+func numbered(first, count int) string {
+	var lines strings.Builder
+	for id := first; id < first+count; id++ {
+		fmt.Fprintf(&lines, "{\"_id\":%d,\"text\":\"%0200d\"}\n", id, id)
+	}
+	return lines.String()
+}
+
+// runSQL returns the first cell that a statement gives, if any, as text.
+func runSQL(t *testing.T, path, statement string) string {
+	t.Helper()
+	conn, err := sqlite.Open(path, sqlite.Options{Create: true})
+	must(t, err)
+	defer func() { must(t, conn.Close()) }()
+	row, err := sqlite.First(t.Context(), conn, statement)
+	if must(t, err); len(row) == 0 {
+		return ""
+	}
+	return row[0].Text()
+}
+
+func filesIn(t *testing.T, dir string) string {
+	t.Helper()
+	names, err := fs.Glob(os.DirFS(dir), "*")
+	must(t, err)
+	return strings.Join(names, " ")
 }

@@ -23,7 +23,8 @@ type output struct {
 func (o *output) declare(cmd *cobra.Command) {
 	cmd.Flags().StringVar(&o.format, "format", "",
 		"the `FORMAT`: "+strings.Join(format.WriterNames(), ", ")+" (default table on a terminal, else jsonl)")
-	cmd.Flags().BoolVar(&o.keepFormulas, "keep-formulas", false, "in csv, put no apostrophe before text that a spreadsheet would run as a formula")
+	cmd.Flags().BoolVar(&o.keepFormulas, "keep-formulas", false,
+		"in csv, put no apostrophe before text that a spreadsheet would run as a formula")
 }
 
 // printer prints a cursor's results, and closes it.
@@ -34,7 +35,7 @@ func (o *output) printer(out io.Writer) (printer, error) {
 		return func(ctx context.Context, cursor *runtime.Cursor) error { return cursor.WriteJSONAPI(ctx, out) }, nil
 	}
 	usual, options := "jsonl", format.Options{KeepFormulas: o.keepFormulas}
-	if file, ok := out.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if file, ok := out.(*os.File); ok && isTerminal(file) {
 		usual = "table"
 		options.Width, _, _ = term.GetSize(int(file.Fd())) // with no size, there is no limit
 	}
@@ -48,17 +49,19 @@ func (o *output) printer(out io.Writer) (printer, error) {
 // writeResults does not end the format after an error, so that a part never looks like the whole.
 func writeResults(ctx context.Context, cursor *runtime.Cursor, writer format.Writer) error {
 	defer func() { _ = cursor.Close(ctx) }() // it is still open only after another error
-	var doc value.Document
-	for cursor.Next(ctx) {
-		if err := cursor.Decode(&doc); err != nil {
-			return err
-		}
-		if err := writer.Write(doc); err != nil {
-			return err
-		}
-	}
-	if err := cursor.Err(); err != nil {
+	if err := streamOf(ctx, cursor).Each(writer.Write); err != nil {
 		return err
 	}
 	return writer.Close()
+}
+
+func streamOf(ctx context.Context, cursor *runtime.Cursor) value.Stream {
+	var doc value.Document
+	return func() (value.Document, error) {
+		if !cursor.Next(ctx) {
+			return nil, cmp.Or(cursor.Err(), io.EOF)
+		}
+		err := cursor.Decode(&doc)
+		return doc, err
+	}
 }

@@ -22,14 +22,14 @@ type progress struct {
 	bar         *progressbar.ProgressBar
 }
 
-func isTerminalWriter(out io.Writer) bool {
+func isTerminal(out io.Writer) bool {
 	file, ok := out.(*os.File)
 	return ok && term.IsTerminal(int(file.Fd()))
 }
 
 func newProgress(stderr io.Writer, label string) *progress {
 	p := &progress{label: label, showAfter: time.Now().Add(progressDelay)}
-	if isTerminalWriter(stderr) {
+	if isTerminal(stderr) {
 		p.terminal = stderr
 	}
 	return p
@@ -39,7 +39,7 @@ func (p *progress) reader(in io.Reader) io.Reader { return io.TeeReader(in, p) }
 
 // writer counts what goes to out, unless that is a terminal, where results show themselves.
 func (p *progress) writer(out io.Writer) io.Writer {
-	if p.terminal == nil || isTerminalWriter(out) {
+	if p.terminal == nil || isTerminal(out) {
 		return out
 	}
 	return io.MultiWriter(out, p)

@@ -29,7 +29,8 @@ func rootCommand() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(runCommand(), sqlCommand(), explainCommand(), importCommand(), exportCommand(), viewCommand(), indexCommand(), collectionsCommand())
+	root.AddCommand(runCommand(), sqlCommand(), explainCommand(), importCommand(), exportCommand(),
+		viewCommand(), indexCommand(), collectionsCommand())
 	completeFlags(root)
 	return root
 }
@@ -82,8 +83,10 @@ type usageError struct{ error }
 
 func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
 
+type runner = func(cmd *cobra.Command, args []string) error
+
 // action adapts the work of a command to cobra.
-func action(work func(cmd *cobra.Command, args []string) error) func(*cobra.Command, []string) error {
+func action(work runner) runner {
 	return func(cmd *cobra.Command, args []string) error {
 		err := work(cmd, args)
 		if err == nil || errors.As(err, new(usageError)) {

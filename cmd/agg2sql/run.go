@@ -32,6 +32,8 @@ type runFlags struct {
 	source
 	output
 	engine engineFlag
+	budget limitFlag
+	access access
 }
 
 func runCommand() *cobra.Command {
@@ -53,6 +55,8 @@ A final $out or $merge writes its results there too, and prints none.`,
 	flags.source.declare(cmd)
 	flags.output.declare(cmd)
 	flags.engine.declare(cmd)
+	flags.budget.declareMemoryBudget(cmd)
+	flags.access.declare(cmd)
 	return cmd
 }
 
@@ -65,12 +69,15 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	t, err := f.task(cmd, args[0])
+	t, err := f.task(cmd, args[0], append(f.access.options(), engine, f.budget.option)...)
+	if err == nil {
+		err = f.access.restrict(t)
+	}
 	switch {
 	case err != nil:
 		return err
-	case t.pipeline == nil && f.db != "" && len(t.batches) > 0:
-		return addToFile(cmd, f.db, t.batches)
+	case t.pipeline == nil && t.path != "" && len(t.batches) > 0:
+		return addToFile(cmd, t.path, t.batches)
 	case t.pipeline == nil:
 		return errNoPipeline
 	case !t.hasData() && !t.makesDocuments:
@@ -82,7 +89,7 @@ func (f *runFlags) run(cmd *cobra.Command, args []string) (err error) {
 	}
 	defer closeInto(&err, db)
 	t.warnOfAbsentNames(cmd, db)
-	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), t.pipeline, engine)
+	cursor, err := db.Collection(t.collection).Aggregate(cmd.Context(), t.pipeline)
 	if err != nil {
 		return err
 	}

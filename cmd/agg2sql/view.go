@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/format"
-	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/internal/syntax"
 	"github.com/agg2sql/agg2sql/internal/value"
 	"github.com/agg2sql/agg2sql/runtime"
@@ -69,13 +68,13 @@ input-type, output-type, pipeline and, optionally, parameters.`,
 	return cmd
 }
 
-func (f *viewFlags) onDatabase(mayCreate bool, work func(*cobra.Command, *runtime.DB, []string) error) func(*cobra.Command, []string) error {
+func (f *viewFlags) onDatabase(mayCreate bool, work func(*cobra.Command, *runtime.DB, []string) error) runner {
 	return action(func(cmd *cobra.Command, args []string) (err error) {
-		if f.db == "" || f.db == sqlite.Memory {
-			return usagef("give --db FILE")
+		if err := requireFile(f.db); err != nil {
+			return err
 		}
 		if !mayCreate && !exists(f.db) {
-			return fmt.Errorf("there is no database %s", f.db)
+			return noDatabase(f.db)
 		}
 		db, err := runtime.Open(f.db)
 		if err != nil {
