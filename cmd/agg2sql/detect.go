@@ -11,7 +11,6 @@ import (
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/format"
-	"github.com/agg2sql/agg2sql/internal/value"
 )
 
 // inputFormat is a value of --input-format.
@@ -66,8 +65,7 @@ func startsWithBSON(in io.Reader) (bool, io.Reader) {
 		return false, in
 	}
 	head, in = peek(in, length)
-	_, err := value.DecodeDocument(nil, head)
-	return err == nil, in
+	return format.IsBSON(head), in
 }
 
 // unpack undoes gzip, if it was used.

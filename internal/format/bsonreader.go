@@ -71,10 +71,20 @@ func (r *bsonReader) document(start []byte) (value.Document, error) {
 	if _, err := io.CopyN(&r.raw, r.in, int64(length)); err != nil {
 		return nil, err
 	}
-	if length > shortDocument && countValues(r.raw.Bytes(), 1) > mostValues {
+	return decodeBSON(r.raw.Bytes())
+}
+
+// IsBSON reports whether raw is one document, though perhaps past the limit on values.
+func IsBSON(raw []byte) bool {
+	_, err := decodeBSON(raw)
+	return err == nil || errors.Is(err, errManyValues)
+}
+
+func decodeBSON(raw []byte) (value.Document, error) {
+	if len(raw) > shortDocument && countValues(raw, 1) > mostValues {
 		return nil, errManyValues
 	}
-	return value.DecodeDocument(nil, r.raw.Bytes())
+	return value.DecodeDocument(nil, raw)
 }
 
 // countValues stops at anything malformed or too deep, which decoding will report.

@@ -189,7 +189,7 @@ func TestTheValuesOfABSONDocumentAreLimited(t *testing.T) {
 	}
 	// The object counts as one, beside the nulls in it.
 	doc := framed("\x03a\x00" + framed(strings.Repeat("\x0a\x00", mostValues)))
-	if _, err := NewBSONReader(strings.NewReader(doc)).Next(); !errors.Is(err, errManyValues) {
+	if _, err := NewBSONReader(strings.NewReader(doc)).Next(); !errors.Is(err, errManyValues) || !IsBSON([]byte(doc)) {
 		t.Errorf("got the error %v", err)
 	}
 	for _, length := range []string{"\x00\x00\x00\x00", "\xfb\xff\xff\xff", "\xff\xff\xff\x7f"} {
