@@ -53,27 +53,31 @@ func SQL(stages any, collection string, tables map[string]string) (sql string, a
 	if err != nil {
 		return "", nil, err
 	}
-	query, err := translator.Plan(translator.Request{Stages: source.Stages, Collection: source.Collection, Fold: fold, Tables: func(name string) (*table.Table, error) {
+	describe := func(name string) (*table.Table, error) {
 		if declared[name] == nil {
 			return nil, fmt.Errorf("the table %q is not declared", name)
 		}
 		return declared[name], nil
-	}})
+	}
+	query, err := translator.Plan(translator.Request{Stages: source.Stages, Collection: source.Collection, Tables: describe, Fold: fold})
 	if err != nil {
 		return "", nil, err
 	}
-	sql, natives, reason := query.Presented()
 	if query.Decline != nil {
-		reason = query.Decline
+		return "", nil, notSQL(query.Decline)
 	}
-	if reason != nil {
-		return "", nil, fmt.Errorf("%w: %s", ErrNotSQL, reason.Error())
+	sql, natives, err := query.Presented()
+	if err != nil {
+		return "", nil, notSQL(err)
 	}
 	for _, native := range natives {
 		args = append(args, driverValue(native))
 	}
 	return sql, args, nil
 }
+
+// notSQL keeps only the reason's text, so that it is not taken for an error of the pipeline.
+func notSQL(reason error) error { return fmt.Errorf("%w: %s", ErrNotSQL, reason.Error()) }
 
 func parse(stages any, collection string, fold func(pipeline.Expr) (value.Value, error)) (*pipeline.Source, error) {
 	spec, err := bridge.Pipeline(stages)

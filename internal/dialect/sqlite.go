@@ -18,7 +18,7 @@ import (
 
 type expr = sqlgen.Expr
 
-// SQLite returns the dialect of stock SQLite, 3.40 and later, for the translate package.
+// SQLite returns the dialect of stock SQLite, 3.40 and later.
 func SQLite() sqlfn.Dialect { return sqlite{} }
 
 type sqlite struct{}

@@ -2,8 +2,8 @@ package dialect
 
 import "github.com/agg2sql/agg2sql/internal/sqlgen"
 
-func formatDate(format string, date *expr) *expr {
-	return sqlgen.Call("strftime", text(format), seconds(date), text("unixepoch"))
+func formatDate(format, date *expr) *expr {
+	return sqlgen.Call("strftime", format, seconds(date), text("unixepoch"))
 }
 
 func seconds(date *expr) *expr { return sqlgen.Infix(date, "/", sqlgen.Literal("1000.0")) }
@@ -15,7 +15,7 @@ func startOf(unit string) spelling {
 }
 
 func datePart(format string) spelling {
-	return func(args ...*expr) *expr { return sqlgen.Cast(formatDate(format, args[0]), "INTEGER") }
+	return func(args ...*expr) *expr { return sqlgen.Cast(formatDate(text(format), args[0]), "INTEGER") }
 }
 
 func monthStart(args ...*expr) *expr {
@@ -39,8 +39,8 @@ func longTextToDate(args ...*expr) *expr {
 	}
 	date := args[0]
 	zone := sqlgen.Call("ltrim", sqlgen.Call("substr", date, number(afterSeconds)), text(".0123456789"))
-	zone = sqlgen.Case(sqlgen.Infix(part(zone, 1, 1), "=", text(" ")), joined(part(zone, 2, 3), text(":"), part(zone, 5, 2)), zone)
-	seconds := sqlgen.Call("unixepoch", joined(part(date, 1, afterSeconds-1), zone))
+	zone = sqlgen.Case(sqlgen.Infix(part(zone, 1, 1), "=", text(" ")), sqlgen.Concat(part(zone, 2, 3), text(":"), part(zone, 5, 2)), zone)
+	seconds := sqlgen.Call("unixepoch", sqlgen.Concat(part(date, 1, afterSeconds-1), zone))
 	fraction := sqlgen.Call("round", sqlgen.Infix(sqlgen.Cast(part(date, afterSeconds, 4), "REAL"), "*", number(1000)))
 	millis := sqlgen.Case(sqlgen.Infix(part(date, afterSeconds, 1), "=", text(".")), sqlgen.Cast(fraction, "INTEGER"), number(0))
 	return sqlgen.Infix(sqlgen.Infix(seconds, "*", number(1000)), "+", millis)

@@ -98,10 +98,8 @@ var functions = map[sqlfn.Function]spelling{
 	sqlfn.MonthStart:     monthStart,
 	sqlfn.StartOfMonth:   startOf("month"),
 	sqlfn.StartOfYear:    startOf("year"),
-	sqlfn.FormatDate: func(args ...*expr) *expr {
-		return sqlgen.Call("strftime", args[1], seconds(args[0]), text("unixepoch"))
-	},
-	sqlfn.DateText: func(args ...*expr) *expr { return formatDate("%Y-%m-%dT%H:%M:%fZ", args[0]) },
+	sqlfn.FormatDate:     func(args ...*expr) *expr { return formatDate(args[1], args[0]) },
+	sqlfn.DateText:       func(args ...*expr) *expr { return formatDate(text("%Y-%m-%dT%H:%M:%fZ"), args[0]) },
 }
 
 func (sqlite) Call(f sqlfn.Function, args ...*expr) *expr { return functions[f](args...) }
@@ -123,13 +121,6 @@ func (sqlite) Aggregate(f sqlfn.Aggregate, clauses sqlgen.Aggregate, args ...*ex
 	return call
 }
 
-func joined(first *expr, rest ...*expr) *expr {
-	for _, part := range rest {
-		first = sqlgen.Infix(first, "||", part)
-	}
-	return first
-}
-
 // isNegativeZero uses atan2, the one function that tells the two zeros apart.
 func isNegativeZero(args ...*expr) *expr {
 	angle := sqlgen.Call("atan2", args[0], number(-1))
@@ -138,7 +129,7 @@ func isNegativeZero(args ...*expr) *expr {
 
 // hexToInteger goes through JSON5, which has hexadecimal numbers.
 func hexToInteger(args ...*expr) *expr {
-	return sqlgen.Infix(joined(text("0x"), args[0]), "->>", text("$")).Since(json5)
+	return sqlgen.Infix(sqlgen.Concat(text("0x"), args[0]), "->>", text("$")).Since(json5)
 }
 
 func shortestText(args ...*expr) *expr { return sqlgen.Call("printf", text("%.15g"), args[0]) }

@@ -70,5 +70,5 @@ func asJSON(args ...*expr) *expr {
 
 func positionPath(args ...*expr) *expr {
 	fromEnd := sqlgen.Infix(args[0], "<", number(0))
-	return joined(sqlgen.Case(fromEnd, text("$[#"), text("$[")), args[0], text("]"))
+	return sqlgen.Concat(sqlgen.Case(fromEnd, text("$[#"), text("$[")), args[0], text("]"))
 }

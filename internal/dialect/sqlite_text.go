@@ -30,7 +30,7 @@ func continuesCharacter(args ...*expr) *expr {
 
 // splitAtPunctuation closes and reopens a JSON string at each delimiter.
 func splitAtPunctuation(args ...*expr) *expr {
-	return joined(text("["), sqlgen.Call("replace", sqlgen.Call("json_quote", args[0]), args[1], text(`","`)), text("]"))
+	return sqlgen.Concat(text("["), sqlgen.Call("replace", sqlgen.Call("json_quote", args[0]), args[1], text(`","`)), text("]"))
 }
 
 // split first turns each delimiter into a byte that UTF-8 lacks, so that no escape is taken for one.

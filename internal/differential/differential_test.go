@@ -21,7 +21,8 @@ const pipelinesPerCollection = 10
 
 // TestMain makes a run repeatable and short. For a long one, pass -rapid.checks and -rapid.seed.
 func TestMain(m *testing.M) {
-	for name, setting := range map[string]string{"rapid.seed": "1", "rapid.checks": "400", "rapid.nofailfile": "true", "rapid.shrinktime": "2s"} {
+	defaults := map[string]string{"rapid.seed": "1", "rapid.checks": "400", "rapid.nofailfile": "true", "rapid.shrinktime": "2s"}
+	for name, setting := range defaults {
 		if err := flag.Set(name, setting); err != nil {
 			panic(err)
 		}
@@ -44,7 +45,8 @@ func TestEnginesAgree(t *testing.T) {
 			pipelines++
 			engine := runtime.EngineSQL
 			got, err := run(t, c, text, engine)
-			if errors.Is(err, runtime.ErrNotSQL) && !strings.Contains(err.Error(), "SQLite cannot run") || fault.Code(err) != 0 && stopsEarly(text) {
+			declined := errors.Is(err, runtime.ErrNotSQL) && !strings.Contains(err.Error(), "SQLite cannot run")
+			if declined || fault.Code(err) != 0 && stopsEarly(text) {
 				engine = runtime.EngineAuto
 				got, err = run(t, c, text, engine)
 			} else {

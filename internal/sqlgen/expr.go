@@ -101,6 +101,15 @@ func Infix(left *Expr, operator string, right *Expr) *Expr {
 	return finish(Expr{form: infixForm, text: operator, args: []*Expr{left, right}, notNull: notNull})
 }
 
+// Concat joins texts, of which there must be at least one.
+func Concat(pieces ...*Expr) *Expr {
+	whole := pieces[0]
+	for _, piece := range pieces[1:] {
+		whole = Infix(whole, "||", piece)
+	}
+	return whole
+}
+
 // Prefix applies a unary operator.
 func Prefix(operator string, e *Expr) *Expr {
 	return finish(Expr{form: prefixForm, text: operator, args: []*Expr{e}, notNull: e.notNull})

@@ -14,6 +14,7 @@ func And(conditions ...*Expr) *Expr { return junction("AND", True, False, condit
 func Or(conditions ...*Expr) *Expr { return junction("OR", False, True, conditions) }
 
 func junction(operator string, neutral, decisive *Expr, conditions []*Expr) *Expr {
+	const worthSearching = 64 // for a repeated or opposite term; searching all would take quadratic time
 	var terms []*Expr
 	for _, condition := range conditions {
 		if condition == Null {
@@ -25,10 +26,11 @@ func junction(operator string, neutral, decisive *Expr, conditions []*Expr) *Exp
 			parts = condition.args
 		}
 		for _, part := range parts {
-			if part == decisive || slices.ContainsFunc(terms, part.opposes) {
+			recent := terms[max(0, len(terms)-worthSearching):]
+			if part == decisive || slices.ContainsFunc(recent, part.opposes) {
 				return decisive
 			}
-			if part != neutral && !slices.ContainsFunc(terms, part.Same) {
+			if part != neutral && !slices.ContainsFunc(recent, part.Same) {
 				terms = append(terms, part)
 			}
 		}

@@ -27,12 +27,14 @@ type printer struct {
 	*usage
 	names    map[*Relation]string
 	aliases  map[*Source]string // of the sources in scope
+	taken    map[string]bool    // those aliases
 	shared   map[*Expr]string   // the columns that stand for expressions computed already
 	windows  *[]*Window         // of the query being printed
 	slots    map[*Expr]int
 	args     []any
 	nodes    int
 	searched int
+	copied   int
 	err      error
 }
 
@@ -40,7 +42,8 @@ type printer struct {
 func (s *Select) Print(style Style) (Statement, error) {
 	p := &printer{
 		Style: style, usage: usageOf(s),
-		names: map[*Relation]string{}, aliases: map[*Source]string{}, shared: map[*Expr]string{}, slots: map[*Expr]int{},
+		names: map[*Relation]string{}, aliases: map[*Source]string{}, taken: map[string]bool{},
+		shared: map[*Expr]string{}, slots: map[*Expr]int{},
 	}
 	definitions := make([]string, len(p.ctes))
 	for i, cte := range p.ctes {
@@ -86,6 +89,9 @@ func (p *printer) query(s *Select, used map[string]bool, alwaysBreak bool) strin
 const clauseEnd = newline + newline
 
 func (p *printer) arm(s *Select, columns []Column, anyOrder bool) string {
+	if p.nodes += queryNodes; p.err != nil {
+		return ""
+	}
 	defer p.enter(s)()
 	query := squirrel.Select(hanging(fill(p.resultColumns(s, columns, anyOrder))) + clauseEnd)
 	if s.From != nil {
@@ -143,29 +149,33 @@ func (p *printer) enter(s *Select) (leave func()) {
 	outerWindows := p.windows
 	p.windows = new([]*Window)
 	for _, source := range s.sources() {
-		p.aliases[source] = p.unusedAlias(source.relation.name)
+		p.addAlias(source, source.relation.name)
 	}
 	return func() {
 		p.windows = outerWindows
 		for _, source := range s.sources() {
-			delete(p.aliases, source)
+			p.dropAlias(source)
 		}
 	}
 }
 
-func (p *printer) unusedAlias(relation string) string {
+// addAlias names a source by the initial of its relation.
+func (p *printer) addAlias(source *Source, relation string) string {
 	initial := "t"
 	if i := strings.IndexFunc(relation, func(r rune) bool { return r < unicode.MaxASCII && unicode.IsLetter(r) }); i >= 0 {
 		initial = strings.ToLower(relation[i : i+1])
 	}
-	return unusedName(initial, "", func(alias string) bool {
-		for _, taken := range p.aliases {
-			if taken == alias {
-				return true
-			}
-		}
-		return false
+	alias := unusedName(initial, "", func(alias string) bool {
+		p.copied += nameBytes
+		return p.taken[alias]
 	})
+	p.aliases[source], p.taken[alias] = alias, true
+	return alias
+}
+
+func (p *printer) dropAlias(source *Source) {
+	delete(p.taken, p.aliases[source])
+	delete(p.aliases, source)
 }
 
 func (p *printer) source(s *Source) string {

@@ -56,16 +56,11 @@ func (p *printer) operand(parent, e *Expr, level int) string {
 	return text
 }
 
-func (p *printer) child(parent, e *Expr) (text string) {
+func (p *printer) child(parent, e *Expr) string {
 	if parent.aggregated || parent.inPlace {
-		text = p.root(e)
-	} else {
-		text = p.expr(e)
+		return p.root(e)
 	}
-	if p.err != nil {
-		return "" // which spares each level above from laying it out
-	}
-	return text
+	return p.expr(e)
 }
 
 func (p *printer) arguments(e *Expr) []string {
@@ -80,15 +75,30 @@ func (p *printer) arguments(e *Expr) []string {
 const (
 	mostNodes    = 1 << 18
 	mostSearched = 1 << 19
+	mostCopied   = 1 << 27 // bytes, since each level of an expression copies the text of those within it
+	queryNodes   = 24      // which take as long to print as the clauses of a query
+	nameBytes    = 64      // which take as long to copy as a name does to look up
 )
 
 var errTooLarge = errors.New("the statement would be too large")
 
-func (p *printer) expr(e *Expr) string {
-	if p.nodes++; p.nodes > mostNodes || p.searched > mostSearched {
+// counted returns nothing once the work is spent, which spares each level above from laying it out.
+func (p *printer) counted(text string) string {
+	if p.copied += len(text); p.copied > mostCopied || p.nodes > mostNodes || p.searched > mostSearched {
 		p.err = errTooLarge
 		return ""
 	}
+	return text
+}
+
+func (p *printer) expr(e *Expr) string {
+	if p.nodes++; p.err != nil {
+		return ""
+	}
+	return p.counted(p.spell(e))
+}
+
+func (p *printer) spell(e *Expr) string {
 	if column := p.shared[e]; column != "" {
 		return column
 	}
@@ -109,7 +119,8 @@ func (p *printer) expr(e *Expr) string {
 	case listForm:
 		return bracket(fill(p.arguments(e)))
 	case betweenForm:
-		return p.operand(e, e.args[0], bitLevel) + " BETWEEN " + p.operand(e, e.args[1], bitLevel) + " AND " + p.operand(e, e.args[2], bitLevel)
+		part := func(i int) string { return p.operand(e, e.args[i], bitLevel) }
+		return part(0) + " BETWEEN " + part(1) + " AND " + part(2)
 	case caseForm:
 		return p.cases(e)
 	case castForm:

@@ -28,16 +28,17 @@ func (p *printer) root(e *Expr) string {
 }
 
 func (p *printer) naming(parts []*Expr, e *Expr) string {
-	if len(parts) == 0 {
+	if len(parts) == 0 || p.err != nil {
 		return p.expr(e)
 	}
 	definition := bracket("SELECT " + hanging(p.expr(parts[0])) + " AS v")
-	source, alias := &Source{}, p.unusedAlias("v")
-	p.aliases[source], p.shared[parts[0]] = alias, alias+".v"
-	defer delete(p.aliases, source)
+	source := &Source{}
+	alias := p.addAlias(source, "v")
+	p.shared[parts[0]] = alias + ".v"
+	defer p.dropAlias(source)
 	defer delete(p.shared, parts[0])
 	// These nest deeply, so they are not indented.
-	return "(SELECT " + p.naming(parts[1:], e) + newline + "FROM " + definition + " AS " + alias + ")"
+	return p.counted("(SELECT " + p.naming(parts[1:], e) + newline + "FROM " + definition + " AS " + alias + ")")
 }
 
 // repeats finds the parts worth naming, innermost first.

@@ -108,7 +108,8 @@ func (b *builder) concatenated(lists term) term {
 
 func (b *builder) in(sought, array term) term {
 	const worthListing = 200
-	if array = b.arrayArgument(array, codeInNotArray); array.fixed != nil && !sought.Kinds.Has(value.Missing) && len(array.fixed.Array()) < worthListing {
+	array = b.arrayArgument(array, codeInNotArray)
+	if array.fixed != nil && !sought.Kinds.Has(value.Missing) && len(array.fixed.Array()) < worthListing {
 		return b.boolean(b.queryIn(sought, array.fixed.Array()))
 	}
 	each := b.items(array)
@@ -139,7 +140,8 @@ func (b *builder) slice(call *pipeline.Call) term {
 			count := b.smallInteger(wanted.only(^gaps), codeSliceCount)
 			b.failIf(b.versus(count, "<=", 0), codeSliceCountNegative, "the number of items must be positive")
 			start = sqlgen.Case(fromEnd, start, n.sql)
-			each.where(sqlgen.And(sqlgen.Infix(each.position, ">=", start), sqlgen.Infix(each.position, "<", sqlgen.Infix(start, "+", count.sql))))
+			end := sqlgen.Infix(start, "+", count.sql)
+			each.where(sqlgen.And(sqlgen.Infix(each.position, ">=", start), sqlgen.Infix(each.position, "<", end)))
 			return b.collect(each, each.item)
 		})
 	})
@@ -150,7 +152,7 @@ func (b *builder) rangeOf(args []term) term {
 	for i, arg := range args {
 		// Each argument has two codes in turn: for its type, and for its value.
 		code := codeRangeStartType + 2*i
-		bounds[i] = b.smallInteger(b.require(arg, numbers, code, "expected a number"), code+1)
+		bounds[i] = b.intArgument(arg, code, code+1)
 	}
 	start, end, step := bounds[0], bounds[1], bounds[2]
 	b.failIf(b.versus(step, "=", 0), codeRangeStepZero, "the step cannot be zero")

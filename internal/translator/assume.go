@@ -1,6 +1,8 @@
 package translator
 
 import (
+	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -15,18 +17,38 @@ type assumer struct {
 	variables   map[*pipeline.Variable]*usage
 	unions      []united
 	doc         *usage
+	work        int // spent so far, of [mostWork]
 }
 
-// assumedTables describes tables that have the columns that a pipeline mentions.
-func assumedTables(request Request) func(string) (*table.Table, error) {
+// The work that is counted for a new member and for an expression. Later passes go through
+// chains of each, again and again.
+const (
+	memberWork     = 1 << 10
+	expressionWork = 1 << 7
+)
+
+func (a *assumer) afford(work int) bool {
+	a.work += work
+	return a.work <= mostWork
+}
+
+// assumedTables describes tables that have the columns that a pipeline mentions, or says why it cannot.
+func assumedTables(request Request) (func(string) (*table.Table, error), error) {
 	a := &assumer{collections: map[string]*usage{}, variables: map[*pipeline.Variable]*usage{}}
 	a.results(a.collection(request.Collection), request.Stages)
 	a.settleUnions()
-	tables := map[string]*table.Table{}
-	for name, root := range a.collections {
-		tables[name] = plainTable(name, root.object())
+	if a.work > mostWork {
+		return nil, errTooMuchWork
 	}
-	return func(name string) (*table.Table, error) { return tables[name], nil }
+	tables := map[string]*table.Table{}
+	for _, name := range slices.Sorted(maps.Keys(a.collections)) {
+		t, err := plainTable(name, a.collections[name].object())
+		if err != nil {
+			return nil, fmt.Errorf("with no data, each field is taken for a column: %w", err)
+		}
+		tables[name] = t
+	}
+	return func(name string) (*table.Table, error) { return tables[name], nil }, nil
 }
 
 func (a *assumer) collection(name string) *usage {
@@ -58,11 +80,11 @@ func (a *assumer) step(step pipeline.Step) *usage {
 	case *pipeline.Window:
 		return a.window(step)
 	case *pipeline.Identity:
-		a.doc.member("id")
+		a.member(a.doc, "id")
 	case *pipeline.Unwind:
-		out := a.doc.with(step.Path, a.doc.at(step.Path).items())
+		out := a.with(a.doc, step.Path, a.at(a.doc, step.Path).items())
 		if step.IndexPath != nil {
-			return out.with(step.IndexPath, computed())
+			return a.with(out, step.IndexPath, computed())
 		}
 		return out
 	case *pipeline.Group:
@@ -71,7 +93,7 @@ func (a *assumer) step(step pipeline.Step) *usage {
 		return a.expression(step.Expr, objects)
 	case *pipeline.Densify:
 		a.expression(step.PartitionBy, 0).prefer(assumedKeys)
-		a.doc.at(step.Field).demand(steppedKinds(step.Unit != nil))
+		a.at(a.doc, step.Field).demand(steppedKinds(step.Unit != nil))
 	case *pipeline.Lookup:
 		return a.lookup(step)
 	case *pipeline.UnionWith:
@@ -80,7 +102,7 @@ func (a *assumer) step(step pipeline.Step) *usage {
 		return computed()
 	case *pipeline.GraphLookup:
 		a.expression(step.StartWith, 0)
-		return a.doc.with(step.As, computed())
+		return a.with(a.doc, step.As, computed())
 	}
 	return a.doc
 }
@@ -95,7 +117,7 @@ func steppedKinds(hasUnit bool) value.Kinds {
 
 func (a *assumer) sortKeys(keys []pipeline.SortKey) {
 	for _, key := range keys {
-		a.doc.at(key.Path)
+		a.at(a.doc, key.Path)
 	}
 }
 
@@ -107,11 +129,11 @@ func (a *assumer) projection(step *pipeline.Project) *usage {
 	step.Root.Leaves(func(path pipeline.FieldPath, leaf *pipeline.Projection) {
 		switch {
 		case leaf.Expr != nil:
-			out = out.with(path, a.expression(leaf.Expr, 0))
+			out = a.with(out, path, a.expression(leaf.Expr, 0))
 		case step.Mode == pipeline.Exclude && len(path) == 1:
-			out = out.with(path, computed())
+			out = a.with(out, path, computed())
 		case step.Mode == pipeline.Include && path.String() != "_id": // which is included without a mention
-			out = out.with(path, a.doc.at(path))
+			out = a.with(out, path, a.at(a.doc, path))
 		}
 	})
 	return out
@@ -131,7 +153,7 @@ func (a *assumer) window(step *pipeline.Window) *usage {
 	a.sortKeys(step.SortBy)
 	out, axis := a.doc, computed()
 	if len(step.SortBy) > 0 {
-		axis = a.doc.at(step.SortBy[0].Path)
+		axis = a.at(a.doc, step.SortBy[0].Path)
 	}
 	for _, output := range step.Outputs {
 		switch call := output.Call; {
@@ -144,7 +166,7 @@ func (a *assumer) window(step *pipeline.Window) *usage {
 		case call.Op.Name == "$derivative" || call.Op.Name == "$integral":
 			axis.demand(assumedNumbers).needed = true
 		}
-		out = out.with(output.Path, a.expression(output.Call, 0))
+		out = a.with(out, output.Path, a.expression(output.Call, 0))
 	}
 	return out
 }
@@ -152,12 +174,12 @@ func (a *assumer) window(step *pipeline.Window) *usage {
 func (a *assumer) lookup(step *pipeline.Lookup) *usage {
 	foreign := a.results(a.collection(step.From), step.Input)
 	if step.Local != nil {
-		a.doc.at(step.Local).comparedWith(foreign.at(step.Foreign))
+		a.at(a.doc, step.Local).comparedWith(a.at(foreign, step.Foreign))
 	}
 	for _, binding := range step.Let {
 		a.variables[binding.Variable] = a.expression(binding.Expr, 0)
 	}
-	return a.doc.with(step.As, &usage{item: a.results(foreign, step.Stages)})
+	return a.with(a.doc, step.As, &usage{item: a.results(foreign, step.Stages)})
 }
 
 // union returns documents whose every use is a use of both inputs.
@@ -177,7 +199,7 @@ type united struct {
 func (a *assumer) settleUnions() {
 	for _, union := range slices.Backward(a.unions) {
 		for _, arm := range union.arms {
-			arm.absorb(union.result)
+			a.absorb(arm, union.result)
 		}
 	}
 }
@@ -196,9 +218,9 @@ func (a *assumer) predicate(subject *usage, p pipeline.Predicate) {
 	case *pipeline.ExprTest:
 		a.expression(p.Expr, 0)
 	case *pipeline.ElemMatch:
-		a.predicate(subject.at(p.Path).items(), p.Predicate)
+		a.predicate(a.at(subject, p.Path).items(), p.Predicate)
 	case *pipeline.FieldTest:
-		subject.at(p.Path).demand(testedKinds(p))
+		a.at(subject, p.Path).demand(testedKinds(p))
 	}
 }
 

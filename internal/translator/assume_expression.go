@@ -10,6 +10,9 @@ import (
 // expression records that an expression should have some kinds, and returns its usage.
 func (a *assumer) expression(e pipeline.Expr, kinds value.Kinds) *usage {
 	result := computed()
+	if !a.afford(expressionWork) {
+		return result
+	}
 	switch e := e.(type) {
 	case *pipeline.Constant:
 		result.kinds = suggestedBy(e.Value) &^ arrays
@@ -23,7 +26,7 @@ func (a *assumer) expression(e pipeline.Expr, kinds value.Kinds) *usage {
 		} else if bound := a.variables[e.Variable]; bound != nil {
 			result = bound
 		}
-		result = result.at(e.Fields)
+		result = a.at(result, e.Fields)
 	case *pipeline.Object:
 		for _, member := range e.Members {
 			result.set(member.Name, a.expression(member.Expr, 0))
@@ -63,7 +66,9 @@ func (a *assumer) call(call *pipeline.Call, wanted value.Kinds) *usage {
 		first.comparedWith(last)
 		return first
 	case name == "$toString":
-		first.prefer(assumedKeys)
+		if a.afford(len(first.members)) {
+			first.prefer(assumedKeys)
+		}
 	case name == "$let":
 		return last
 	case name == "$map":

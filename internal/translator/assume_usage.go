@@ -77,19 +77,22 @@ func (u *usage) items() *usage {
 	return u.item
 }
 
-func (u *usage) at(path pipeline.FieldPath) *usage {
+func (a *assumer) at(u *usage, path pipeline.FieldPath) *usage {
 	for _, name := range path {
-		u = u.member(name)
+		u = a.member(u, name)
 	}
 	return u
 }
 
-func (u *usage) member(name string) *usage {
+func (a *assumer) member(u *usage, name string) *usage {
 	for u.members[name] == nil {
-		if behind := cmp.Or(u.item, u.base); behind != nil {
+		switch behind := cmp.Or(u.item, u.base); {
+		case behind != nil && a.afford(1):
 			u = behind
-		} else {
+		case behind == nil && a.afford(memberWork):
 			u.set(name, &usage{})
+		default:
+			return computed()
 		}
 	}
 	return u.members[name]
@@ -106,9 +109,9 @@ func (u *usage) set(name string, member *usage) {
 }
 
 // with returns a copy of an object with a new value at a path.
-func (u *usage) with(path pipeline.FieldPath, v *usage) *usage {
+func (a *assumer) with(u *usage, path pipeline.FieldPath, v *usage) *usage {
 	if len(path) > 1 {
-		v = u.member(path[0]).with(path[1:], v)
+		v = a.with(a.member(u, path[0]), path[1:], v)
 	}
 	changed := &usage{base: u}
 	changed.set(path[0], v)
@@ -149,14 +152,17 @@ func (u *usage) assumed() *shape.Type {
 	return shape.Of(slices.Collect(kinds.All())...)
 }
 
-// absorb repeats the uses of another value.
-func (u *usage) absorb(other *usage) {
+// absorb gives u the uses of another value.
+func (a *assumer) absorb(u, other *usage) {
+	if !a.afford(nodeWork) {
+		return
+	}
 	u.demand(other.kinds).likely = cmp.Or(u.likely, other.likely)
 	u.needed = u.needed || other.needed
 	if other.item != nil {
-		u.items().absorb(other.item)
+		a.absorb(u.items(), other.item)
 	}
 	for _, name := range other.names {
-		u.member(name).absorb(other.members[name])
+		a.absorb(a.member(u, name), other.members[name])
 	}
 }

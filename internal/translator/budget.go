@@ -1,6 +1,7 @@
 package translator
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/shape"
@@ -8,12 +9,37 @@ import (
 
 // These bound the work of planning, whatever the pipeline.
 const (
-	mostStages  = 200
+	mostStages  = 200     // with those of sub-pipelines
+	mostTerms   = 1 << 14 // expressions and conditions of one stage
+	mostListed  = 1 << 16 // values of one $in
+	mostFields  = 1 << 12 // listed in one record, which is copied for each that is added
 	mostKeys    = 100     // of the order of rows, which each later stage carries
+	mostCopies  = 64      // of a CTE, which the database expands for each use of each later one
 	longestName = 64      // of a column that only the statement itself reads
 	mostMembers = 1 << 11 // of an object that is kept as a term for each
 	mostTypes   = 1 << 16 // within the type of one value
+	mostWork    = 1 << 23 // about a second; it is counted and not timed, so that plans are repeatable
 )
+
+// A unit of work is about one turn of a loop that copies or allocates.
+const (
+	nodeWork     = 32  // of an operator, a path or a condition
+	subqueryWork = 512 // over the items of an array
+)
+
+var errTooMuchWork = errors.New("the pipeline is too large to translate")
+
+// afford takes work from the budget, and declines once that is spent. Whatever loops or recurs
+// on the pipeline's size must ask, and stop when refused.
+func (b *builder) afford(work int) bool {
+	if b.work += work; b.work > mostWork {
+		b.declineWith(errTooMuchWork)
+	}
+	return b.work <= mostWork
+}
+
+// searchWork is the work of looking through so many names or columns, or copying so many bytes.
+func searchWork(n int) int { return 1 + n/8 }
 
 // innerName keeps the end of a path, which would otherwise grow with the depth of a field.
 func (b *builder) innerName(path string) string {
@@ -23,12 +49,20 @@ func (b *builder) innerName(path string) string {
 // fitsBudget declines a value that is too intricate. An object that holds another twice
 // is cheap to write, and doubles each time.
 func (b *builder) fitsBudget(t term) bool {
-	if membersLeft(t.record, mostMembers) < 0 || typesLeft(t.Type, mostTypes) < 0 {
-		b.decline("the value has too many nested fields for SQL")
+	if !b.afford(1) {
 		return false
 	}
-	return true
+	var size typeSize
+	size.add(t.Type)
+	fits := size.types <= mostTypes && membersLeft(t.record, mostMembers) >= 0
+	if !fits {
+		b.decline("the value has too many nested fields for SQL")
+	}
+	return b.afford(size.work) && fits
 }
+
+// affordType allows for going through a type, as its union with another does.
+func (b *builder) affordType(t *shape.Type) bool { return b.fitsBudget(term{Type: t}) }
 
 // membersLeft takes the fields of a record from a budget, and stops once that is below zero.
 func membersLeft(r *record, budget int) int {
@@ -38,14 +72,17 @@ func membersLeft(r *record, budget int) int {
 	return budget
 }
 
-// typesLeft is like [membersLeft] for the types within a type.
-func typesLeft(t *shape.Type, budget int) int {
-	if t == nil || t.IsAnything() || budget < 0 {
-		return budget
+// typeSize counts the types within a type as far as [mostTypes], and the work of finding each by name.
+type typeSize struct{ types, work int }
+
+func (s *typeSize) add(t *shape.Type) {
+	if t == nil || t.IsAnything() || s.types > mostTypes {
+		return
 	}
-	budget = typesLeft(t.Rest, typesLeft(t.Item, budget-1))
+	s.types, s.work = s.types+1, s.work+1+len(t.Fields)*searchWork(len(t.Fields))
+	s.add(t.Item)
+	s.add(t.Rest)
 	for _, f := range t.Fields {
-		budget = typesLeft(f.Type, budget)
+		s.add(f.Type)
 	}
-	return budget
 }

@@ -25,6 +25,8 @@ type builder struct {
 	declined error         // why there is no exact SQL
 	failed   error         // of reading a table's description
 	copies   int           // of the first query, once the database has expanded the CTEs
+	stages   int           // translated so far
+	work     int           // spent so far; see [builder.afford]
 
 	prefix     string // of the names of CTEs, within another stage's pipeline
 	stage      pipeline.Stage
@@ -96,6 +98,11 @@ func (d *declined) Error() string {
 	return strings.Join(place, ", ") + ": " + d.reason.Error()
 }
 
+func (b *builder) suggestIndex(t *table.Table, columns ...string) {
+	b.hints = append(b.hints, fmt.Sprintf("An index on {%s: 1} of %q would speed up stage %d.",
+		strings.Join(columns, ": 1, "), t.Collection, b.stage.Position))
+}
+
 // working names the field being translated, until done is called.
 func (b *builder) working(field string) (done func()) {
 	outer := b.inField
@@ -122,6 +129,22 @@ func (b *builder) computing(field string, op *pipeline.Operator) (done func()) {
 // step translates the first of the stages, or more where they go better together.
 func (b *builder) step(in scope, stages []pipeline.Stage) (out scope, taken int) {
 	b.stage, b.doc, b.guard, b.checks = stages[0], in.doc, sqlgen.True, nil
+	if b.stages++; b.stages > mostStages {
+		b.decline("one statement takes at most %d stages", mostStages)
+		return in, 1
+	}
+	out, taken = b.dispatch(in, stages)
+	if b.stages += taken - 1; len(out.order) > mostKeys {
+		b.decline("the order of its documents takes more than %d keys", mostKeys)
+	}
+	return out, taken
+}
+
+func (b *builder) dispatch(in scope, stages []pipeline.Stage) (out scope, taken int) {
+	if b.stage.Terms > mostTerms {
+		b.decline("a stage in SQL has at most %d expressions and conditions", mostTerms)
+		return in, 1
+	}
 	switch step := stages[0].Step.(type) {
 	case *pipeline.Match:
 		return b.match(in, step), 1

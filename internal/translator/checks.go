@@ -52,6 +52,9 @@ func forEach[T any](b *builder, each *items, translate func() T) T {
 	b.guard, b.checks = sqlgen.True, nil
 	result := translate()
 	for _, inner := range b.checks {
+		if !b.afford(nodeWork) {
+			break
+		}
 		if inner.fails = sqlgen.And(outerGuard, each.any(inner.fails)); inner.fails != sqlgen.False {
 			outerChecks = append(outerChecks, inner)
 		}

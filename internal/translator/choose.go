@@ -76,7 +76,9 @@ func (b *builder) blend(terms []term, pick func(parts []*expr) *expr) term {
 	result := term{widened: true}
 	for i := range terms {
 		terms[i] = b.solid(terms[i])
-		result.Type = shape.Union(result.Type, terms[i].Type)
+		if result.Type = shape.Union(result.Type, terms[i].Type); !b.affordType(result.Type) {
+			return null()
+		}
 		result.widened = result.widened && !terms[i].hasOwnLongs()
 	}
 	picked := func(part func(term) *expr) *expr {

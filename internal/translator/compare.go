@@ -21,6 +21,9 @@ func (b *builder) compare(x term, operator string, y term) *expr {
 	if x.fixed != nil && y.fixed != nil {
 		return truth(orderIs(operator, value.Compare(*x.fixed, *y.fixed)))
 	}
+	if !b.afford(len(ranks) * nodeWork) {
+		return sqlgen.False
+	}
 	x, y = b.plain(b.solid(x)), b.plain(b.solid(y))
 	var ways []*expr
 	var lower value.Kinds
@@ -60,6 +63,9 @@ func (b *builder) compareWithin(rank value.Kinds, x term, operator string, y ter
 
 // compareContainers compares two objects or two arrays. Either may be null, and then it does not hold.
 func (b *builder) compareContainers(x term, operator string, y term) *expr {
+	if !b.affordType(x.Type) || !b.affordType(y.Type) {
+		return sqlgen.False
+	}
 	both := shape.Union(x.Type, y.Type)
 	if operator == "=" {
 		return sqlgen.Infix(b.canonical(x, both), "=", b.canonical(y, both))
@@ -73,7 +79,7 @@ func (b *builder) compareContainers(x term, operator string, y term) *expr {
 // lexical compares two lists of sort keys, in which NULLs come in pairs unless an earlier key differs.
 func lexical(xs []*expr, operator string, ys []*expr) *expr {
 	var cases []*expr
-	for i := range xs {
+	for i := range min(len(xs), len(ys)) { // they differ only once the stage is declined
 		cases = append(cases, sqlgen.Infix(xs[i], "<>", ys[i]), sqlgen.Infix(xs[i], operator[:1], ys[i]))
 	}
 	return sqlgen.Case(append(cases, truth(orderIs(operator, 0)))...)
@@ -171,6 +177,9 @@ func (b *builder) rankOf(t term, scale, offset int) *expr {
 
 // same holds when two identities are.
 func (b *builder) same(xs, ys []*expr) *expr {
+	if len(xs) != len(ys) { // which happens only once the stage is declined
+		return sqlgen.False
+	}
 	tests := make([]*expr, len(xs))
 	for i := range xs {
 		if tests[i] = b.Call(sqlfn.Same, xs[i], ys[i]); sqlgen.IsNull(xs[i]) == sqlgen.False || sqlgen.IsNull(ys[i]) == sqlgen.False {

@@ -37,6 +37,9 @@ func (b *builder) dateToString(call *pipeline.Call) term {
 
 // printed leaves to [sqlfn.FormatDate] each run of a valid format that it knows, and computes the rest.
 func (c clock) printed(format string) *expr {
+	if !c.b.afford(len(format) * (nodeWork + searchWork(len(format)))) {
+		return sqlgen.Null
+	}
 	var pieces []*expr
 	var run string
 	formatted := false
@@ -71,9 +74,9 @@ func (c clock) printed(format string) *expr {
 		pieces = append(pieces, c.b.text(""))
 	}
 	if formatted {
-		return joined(pieces...)
+		return sqlgen.Concat(pieces...)
 	}
-	return sqlgen.Case(c.b.is(c.date, gaps), sqlgen.Null, joined(pieces...))
+	return sqlgen.Case(c.b.is(c.date, gaps), sqlgen.Null, sqlgen.Concat(pieces...))
 }
 
 // specified prints what [sqlfn.FormatDate] does not. Where the date is NULL it may give any text.

@@ -136,7 +136,8 @@ func (b *builder) dateToParts(call *pipeline.Call) term {
 	} else if iso.Truthy() {
 		parts = []part{{"isoWeekYear", clock.isoWeekYear}, {"isoWeek", clock.isoWeek}, {"isoDayOfWeek", clock.isoDayOfWeek}}
 	}
-	parts = append(parts, []part{{"hour", clock.hour}, {"minute", clock.minute}, {"second", clock.second}, {"millisecond", clock.millisecond}}...)
+	parts = append(parts,
+		part{"hour", clock.hour}, part{"minute", clock.minute}, part{"second", clock.second}, part{"millisecond", clock.millisecond})
 	c := b.clockOf(call.Args[0], call.Args[1], codePartOfNoDate)
 	return b.unlessGap([]term{c.date}, func() term {
 		object := &record{}

@@ -13,12 +13,21 @@ import (
 )
 
 // plainTable describes a table with a column for each field, and no other.
-func plainTable(name string, documents *shape.Type) *table.Table {
+func plainTable(name string, documents *shape.Type) (*table.Table, error) {
 	t := &table.Table{Collection: name, Name: name, Plain: true, Shape: documents}
+	taken := map[string]bool{}
 	for _, field := range documents.Fields {
+		switch folded := strings.ToLower(field.Name); {
+		case folded == "rowid":
+			return nil, fmt.Errorf("field %q: it would hide the rowid, which orders the rows", field.Name)
+		case taken[folded]:
+			return nil, fmt.Errorf("field %q: the names of columns must differ by more than case", field.Name)
+		default:
+			taken[folded] = true
+		}
 		t.Columns = append(t.Columns, table.Column{Name: field.Name})
 	}
-	return t
+	return t, nil
 }
 
 // DeclaredTable reads the notation of columns that translate.SQL describes.
@@ -35,17 +44,12 @@ func DeclaredTable(name, declaration string) (*table.Table, error) {
 		return nil, err
 	}
 	documents.Traits = 0 // a row is not JSON text
-	for i, column := range documents.Fields {
-		switch {
-		case column.Type.Kinds.Has(value.Missing):
+	for _, column := range documents.Fields {
+		if column.Type.Kinds.Has(value.Missing) {
 			return nil, fmt.Errorf("field %q: a column cannot be missing; its NULL is null", column.Name)
-		case strings.EqualFold(column.Name, "rowid"):
-			return nil, fmt.Errorf("field %q: it would hide the rowid, which orders the rows", column.Name)
-		case slices.ContainsFunc(documents.Fields[:i], func(f shape.Field) bool { return strings.EqualFold(f.Name, column.Name) }):
-			return nil, fmt.Errorf("field %q: the names of columns must differ by more than case", column.Name)
 		}
 	}
-	return plainTable(name, documents), nil
+	return plainTable(name, documents)
 }
 
 func declaredObject(fields value.Document) (*shape.Type, error) {

@@ -152,12 +152,7 @@ func (b *builder) gridPoints(step *pipeline.Densify, s scope, key, x term, point
 func (b *builder) leastPoints(step *pipeline.Densify, g grid) *expr {
 	size := step.Step.Float64()
 	if step.Unit != nil {
-		const longestMonth = 31 * 24 * 60 * 60 * 1000
-		millis, fixed := step.Unit.Millis()
-		if !fixed {
-			millis = longestMonth * monthsIn(*step.Unit)
-		}
-		size *= float64(millis)
+		size *= float64(longestMillis(*step.Unit))
 	}
 	return sqlgen.Infix(sqlgen.Infix(g.end, "-", g.point), "/", b.real(size))
 }

@@ -97,15 +97,25 @@ func (b *builder) value(e pipeline.Expr) term { return b.plain(b.solid(b.operand
 
 // operand translates an expression whose value may only be passed along.
 func (b *builder) operand(e pipeline.Expr) term {
-	if b.declined != nil {
+	if b.declined != nil || !b.afford(nodeWork) {
 		return null()
 	}
+	if t := b.translated(e); b.affordType(t.Type) {
+		return t
+	}
+	return null()
+}
+
+func (b *builder) translated(e pipeline.Expr) term {
 	switch e := e.(type) {
 	case nil:
 		return missing()
 	case *pipeline.Constant:
 		return b.comparand(e.Value, e.Input)
 	case *pipeline.Path:
+		if e.Variable == nil && len(e.Fields) > 0 {
+			return b.follow(b.field(b.doc, e.Fields[0]), e.Fields[1:])
+		}
 		return b.follow(b.variable(e.Variable), e.Fields)
 	case *pipeline.Array:
 		items := make([]term, len(e.Items))

@@ -31,7 +31,7 @@ func (o *windowOutput) hasGaps() bool {
 // each value shares its number with the gap after it.
 func (w *windowing) fill() *sqlgen.Select {
 	linear := slices.IndexFunc(w.outputs, (*windowOutput).isLinear)
-	if linear < 0 && !slices.ContainsFunc(w.outputs, (*windowOutput).hasGaps) {
+	if linear < 0 && !w.has((*windowOutput).hasGaps) {
 		return w.selection()
 	}
 	if linear >= 0 && len(w.sortBy) > 0 {
@@ -64,7 +64,7 @@ func (w *windowing) fill() *sqlgen.Select {
 			})
 		}
 	})
-	if slices.ContainsFunc(w.outputs, (*windowOutput).hasRun) {
+	if w.has((*windowOutput).hasRun) {
 		runs.relation.Comment("A value and the gap after it share a run number.")
 	}
 	return query
@@ -134,7 +134,6 @@ func pointOn(x0, y0, slope, x *expr) *expr {
 
 // interpolatedType declines where some step could give NaN, which SQL turns into NULL.
 func (w *windowing) interpolatedType(x, y term) *shape.Type {
-	const exactIntegers = 53
 	run, rise := x.Span.Sum(x.Span), y.Span.Sum(y.Span)
 	span := y.Span.Sum(run.Product(rise.Quotient(run)))
 	for _, t := range []term{x, y} {
@@ -142,7 +141,7 @@ func (w *windowing) interpolatedType(x, y term) *shape.Type {
 			w.declineType(t, "interpolating so far might give NaN")
 		}
 	}
-	if x.Kinds.Has(value.Long) && x.Kinds.Has(value.Double) && x.Span.High > exactIntegers {
+	if x.Kinds.Has(value.Long) && x.Kinds.Has(value.Double) && x.Span.High > doubleBits {
 		w.declineType(x, "two of them might be too close to subtract")
 	}
 	if w.copies *= 2; w.copies > mostCopies {
@@ -152,6 +151,3 @@ func (w *windowing) interpolatedType(x, y term) *shape.Type {
 	filled.Span = shape.Span{High: y.Span.High + 1, Low: span.Low}
 	return filled
 }
-
-// mostCopies bounds how often the database expands a CTE, which it does for each use of each later one.
-const mostCopies = 64

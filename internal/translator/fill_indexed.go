@@ -3,7 +3,6 @@ package translator
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
 	"github.com/agg2sql/agg2sql/internal/sqlgen"
@@ -23,7 +22,7 @@ type seeker struct {
 // seeker returns nil unless the stage only fills plain columns of a table, along plain columns.
 func (w *windowing) seeker() *seeker {
 	if w.table == nil || len(w.order) != 1 || len(w.sortBy) != 1 || w.sortBy[0].Descending || w.sortValue.Kinds.Meets(gaps) ||
-		len(w.checks) > 0 || !slices.ContainsFunc(w.outputs, (*windowOutput).hasGaps) {
+		len(w.checks) > 0 || !w.has((*windowOutput).hasGaps) {
 		return nil
 	}
 	for _, o := range w.outputs {
@@ -40,8 +39,7 @@ func (w *windowing) seeker() *seeker {
 		return nil
 	}
 	if !slices.ContainsFunc(w.table.Indexes, s.isServedBy) {
-		w.hints = append(w.hints, fmt.Sprintf("An index on {%s: 1} of %q would speed up stage %d.",
-			strings.Join(s.keys, ": 1, "), w.table.Collection, w.stage.Position))
+		w.suggestIndex(w.table, s.keys...)
 		return nil
 	}
 	return s

@@ -39,7 +39,9 @@ func (b *builder) group(in scope, step *pipeline.Group) scope {
 	for i, field := range step.Fields {
 		done := b.accumulating(field)
 		fields[i] = g.accumulation(field)
-		done()
+		if done(); !b.afford(nodeWork+len(g.keys)) || b.declined != nil {
+			return in
+		}
 	}
 	for i := range b.checks {
 		_ = pipeline.WithGroupCode(&b.checks[i].err) // which changes it in place
@@ -86,7 +88,7 @@ func (b *builder) accumulating(field pipeline.Accumulation) (done func()) {
 // over returns the clauses of a window over each group.
 func (g *grouping) over(order []sqlgen.Order, alsoBy ...*expr) sqlgen.Aggregate {
 	g.windowed = true
-	window := &sqlgen.Window{PartitionBy: slices.DeleteFunc(slices.Concat(g.keys, alsoBy), func(e *expr) bool { return !e.Varies() }), OrderBy: order}
+	window := &sqlgen.Window{PartitionBy: varying(g.keys, alsoBy), OrderBy: order}
 	if len(order) > 0 {
 		window.Frame = runningFrame
 	}

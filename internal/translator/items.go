@@ -19,6 +19,9 @@ type items struct {
 
 // items returns the items of t where it is an array, and none elsewhere.
 func (b *builder) items(t term) *items {
+	if !b.afford(subqueryWork) {
+		t = null()
+	}
 	nodes := b.Each(b.narrowed(b.solid(t), arrays).sql)
 	item := b.fromNodes(nodes, inheritLooseness(t.Items(), t.Type), t.name)
 	return &items{source: nodes.Source, filter: truth(t.Items().Kinds != 0), item: item, position: nodes.Key}
@@ -26,12 +29,11 @@ func (b *builder) items(t term) *items {
 
 func (b *builder) fromNodes(nodes sqlfn.Nodes, t *shape.Type, name string) term {
 	return b.fromJSON(node{nodes.Value, nodes.Type, func(key string) *expr {
-		inner := b.Call(sqlfn.JSONValue, nodes.Value, b.path(sqlfn.Step{Key: &key}))
-		if !t.Kinds.Meets(texts | doubles) {
-			return inner
+		json := nodes.Value
+		if t.Kinds.Meets(texts | doubles) { // a string is no JSON, and neither is an infinity
+			json = sqlgen.Case(b.HasNodeType(nodes.Type, value.Object), json, sqlgen.Null)
 		}
-		// A string is no JSON, and neither is an infinity.
-		return b.Call(sqlfn.JSONValue, sqlgen.Case(b.HasNodeType(nodes.Type, value.Object), nodes.Value, sqlgen.Null), b.path(sqlfn.Step{Key: &key}))
+		return b.Call(sqlfn.JSONValue, json, b.path(sqlfn.Step{Key: &key}))
 	}}, t, name)
 }
 

@@ -24,6 +24,9 @@ func (p jsonPlace) then(step sqlfn.Step) *jsonPlace {
 func keyStep(name string) sqlfn.Step { return sqlfn.Step{Key: new(cell.Key(name))} }
 
 func (b *builder) path(steps ...sqlfn.Step) *expr {
+	if !b.afford(len(steps)) {
+		return sqlgen.Null
+	}
 	path, ok := b.Path(steps...)
 	if !ok {
 		b.decline("a JSON path cannot spell a field name that is empty or has a quote, a backslash or a control character")
@@ -122,6 +125,8 @@ func (b *builder) placeOf(t term, kinds value.Kinds) *jsonPlace {
 // member returns a field of t where t is an object, and missing elsewhere.
 func (b *builder) member(t term, name string) term {
 	switch {
+	case !b.afford(nodeWork + searchWork(len(t.Fields)+len(t.name))):
+		return null()
 	case t.record != nil:
 		return b.field(t.record, name)
 	case !t.Kinds.Has(value.Object):
@@ -140,7 +145,7 @@ func (b *builder) member(t term, name string) term {
 
 // itemAt returns an item of t where t is an array that has it, and missing elsewhere.
 func (b *builder) itemAt(t term, position int) term {
-	if !t.Kinds.Has(value.Array) {
+	if !t.Kinds.Has(value.Array) || !b.afford(nodeWork) {
 		return missing()
 	}
 	itemType := inheritLooseness(t.Items().With(value.Missing), t.Type)

@@ -68,6 +68,9 @@ func (b *builder) array(items []term) term {
 	args := make([]*expr, len(items))
 	for i, item := range items {
 		item = b.orNull(b.solid(item))
+		if !b.affordType(itemType) {
+			return null()
+		}
 		itemType, args[i] = shape.Union(itemType, item.Type), b.toJSON(item)
 	}
 	return of(arrayOf(itemType), b.Call(sqlfn.JSONArray, args...))
@@ -81,8 +84,10 @@ func (b *builder) solid(t term) term {
 		return t
 	case r.whole != nil:
 		return *r.whole
+	case !b.afford(nodeWork * len(r.places)):
+		return null()
 	case r.open:
-		return b.decline("SQL cannot list the fields of these documents, which have too many names")
+		return b.decline(unlistedFields)
 	case r.isUnordered():
 		return b.decline("SQL cannot build objects whose fields differ in order from one to the next")
 	}

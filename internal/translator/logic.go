@@ -64,11 +64,12 @@ func (b *builder) withinRange(conditions []pipeline.Expr) (within *expr, ok bool
 		return nil, false
 	}
 	subject := b.value(low.subject)
-	if subject.fixed != nil {
-		return sqlgen.And(b.compare(subject, low.operator, b.comparand(low.limit, low.input)), b.compare(subject, high.operator, b.comparand(high.limit, high.input))), true
-	}
 	meets := func(side rangeBound) *expr {
-		return b.compareWithin(ranks[rank], subject, side.operator, b.plain(b.comparand(side.limit, side.input)))
+		limit := b.comparand(side.limit, side.input)
+		if subject.fixed != nil {
+			return b.compare(subject, side.operator, limit)
+		}
+		return b.compareWithin(ranks[rank], subject, side.operator, b.plain(limit))
 	}
 	return sqlgen.And(meets(low), meets(high)), true
 }

@@ -26,6 +26,7 @@ func (b *builder) lookup(in scope, step *pipeline.Lookup, unwind *pipeline.Unwin
 	}
 	// Where nothing matches, a plain join would skip the errors of earlier stages.
 	if unwind != nil && slices.Equal(unwind.Path, step.As) && unwind.IndexPath == nil && !local.Kinds.Has(value.Array) && len(b.raised) == 0 {
+		b.suggestJoinIndex(foreign, local, key)
 		return b.join(in, foreign, b.equalKeys(local, key), step.As, unwind.Preserve), 2
 	}
 	query := in.selection()
@@ -82,6 +83,14 @@ func (b *builder) isIndexed(s scope, key term, within *shape.Type) bool {
 	}) && !key.Kinds.Meets(containers)
 }
 
+// suggestJoinIndex advises an index, without which SQLite sorts the whole join before its first row.
+func (b *builder) suggestJoinIndex(foreign scope, local, key term) {
+	if foreign.table != nil && key.sql.IsColumn() && !key.Kinds.Meets(containers) &&
+		!b.isIndexed(foreign, key, shape.Union(local.Type, key.Type)) {
+		b.suggestIndex(foreign.table, key.sql.ColumnName())
+	}
+}
+
 // groupedMatches collects the foreign documents by key once, since without an index a
 // subquery would read them all for each row.
 func (b *builder) groupedMatches(query *sqlgen.Select, foreign scope, local, key term) term {
@@ -91,7 +100,7 @@ func (b *builder) groupedMatches(query *sqlgen.Select, foreign scope, local, key
 	both := shape.Union(local.Type, key.Type)
 	grouped := foreign.selection()
 	keys := b.identity(key, both)
-	grouped.GroupBy, grouped.Keep = slices.DeleteFunc(slices.Clone(keys), func(e *expr) bool { return !e.Varies() }), true
+	grouped.GroupBy, grouped.Keep = varying(keys), true
 	c := b.cte("matches", grouped)
 	c.relation.Materialize()
 	matches := c.term("documents", rowSet{builder: b, apply: b.Aggregate}.pushed(foreign.doc.asTerm(), sqlgen.True, foreign.order))

@@ -19,6 +19,9 @@ func (b *builder) match(in scope, step *pipeline.Match) scope {
 
 // predicate tests a document or, within $elemMatch, an item.
 func (b *builder) predicate(p pipeline.Predicate, subject term) *expr {
+	if b.declined != nil || !b.afford(nodeWork) {
+		return sqlgen.False
+	}
 	switch p := p.(type) {
 	case *pipeline.And:
 		all := sqlgen.True
@@ -104,6 +107,9 @@ func (b *builder) queryIn(t term, operands []value.Value) *expr {
 	t = b.plain(t)
 	lists := make([][]*expr, len(ranks))
 	for _, v := range operands {
+		if b.declined != nil {
+			break
+		}
 		operand := b.plain(b.constant(v))
 		if rank := slices.IndexFunc(ranks, operand.Kinds.Within); v.Is(gaps|containers) || t.fixed != nil {
 			ways = append(ways, b.queryCompare(t, "=", operand))

@@ -74,7 +74,7 @@ func toPlaces(round func(b *builder, x, scale *expr) *expr) operator {
 			return sqlgen.Case(sqlgen.Or(b.among(t, value.Integers), exact), t.sql, sqlgen.Infix(round(b, t.sql, scale), "/", scale))
 		})
 		if scale != nil && result.Kinds.Has(value.Double) {
-			result.Type = withTraits(result.Type, 0)
+			result.Type = new(*result.Type)
 			if result.Span.Low = -80; t.Span.Product(shape.SpanOf(value.OfDouble(power))).High >= doubleBits-4 {
 				result.Traits |= shape.LongFraction
 			}
@@ -177,7 +177,8 @@ func (b *builder) pow(base, exponent term) term {
 	if span.High > doubleBits {
 		// Each half of a power that fits a long fits a double's digits.
 		half := sqlgen.Infix(exponent.sql, "/", b.integer(2))
-		halves := sqlgen.Infix(b.Call(sqlfn.ToInteger, power(half)), "*", b.Call(sqlfn.ToInteger, power(sqlgen.Infix(exponent.sql, "-", half))))
+		rest := sqlgen.Infix(exponent.sql, "-", half)
+		halves := sqlgen.Infix(b.Call(sqlfn.ToInteger, power(half)), "*", b.Call(sqlfn.ToInteger, power(rest)))
 		exact = sqlgen.Case(b.versus(exponent, "=", 1), base.sql, halves)
 		isInteger = sqlgen.And(isInteger, sqlgen.Infix(b.Call(sqlfn.Abs, approximate), "<=", b.real(1<<longBits)))
 	}

@@ -29,7 +29,7 @@ func (b *builder) output(s scope, needed pipeline.Fields) (*sqlgen.Select, *reco
 }
 
 func (o output) column(hint string, e *expr) int {
-	if e == nil || e == sqlgen.Null {
+	if e == nil || e == sqlgen.Null || !o.afford(searchWork(len(o.query.Columns)+len(hint))) {
 		return noColumn
 	}
 	if i := slices.IndexFunc(o.query.Columns, func(c sqlgen.Column) bool { return c.Expr.Same(e) }); i >= 0 {
@@ -52,14 +52,14 @@ func (o output) record(prefix string, r *record, needed pipeline.Fields) *record
 		reading.whole = new(o.term(prefix+"document", *r.whole))
 		return reading
 	case r.open && (needed.All || slices.ContainsFunc(needed.Names, func(name string) bool { return r.index(name) < 0 })):
-		o.decline("SQL cannot list the fields of these documents, which have too many names")
+		o.decline(unlistedFields)
 	case r.isUnordered() && (r.row == nil || r.row.table.Reconciled):
-		o.decline("SQL cannot keep the order of fields, which differs from one document to the next")
+		o.decline(unorderedFields)
 	case r.isUnordered():
 		reading.row = o.row(r.row, pipeline.Fields{All: true})
 	}
 	for i, p := range r.places {
-		if needed.Has(p.name) {
+		if o.afford(searchWork(len(r.places)+len(needed.Names))) && needed.Has(p.name) {
 			again := slices.ContainsFunc(r.places[:i], func(earlier place) bool { return earlier.name == p.name })
 			when := presenceReading{condition: o.column("had_"+p.name, p.when.condition), letter: o.letter(p.when.letter)}
 			reading.places = append(reading.places, placeReading{p.name, o.term(prefix+p.name, o.field(r, p.name)), when, again, p.original})
@@ -124,7 +124,7 @@ func (b *builder) presentation(s scope) *sqlgen.Select {
 
 func (b *builder) present(query *sqlgen.Select, prefix string, r *record) {
 	for _, f := range r.fields {
-		if f.Kinds.Within(missingKind) {
+		if f.Kinds.Within(missingKind) || !b.afford(searchWork(len(query.Columns)+len(prefix))) {
 			continue
 		}
 		var t term

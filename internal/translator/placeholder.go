@@ -30,20 +30,3 @@ func (b *builder) comparand(v value.Value, input *pipeline.Input) term {
 	sql := sqlgen.Parameter(unbound, placeholder(input.Position))
 	return term{Type: &described, sql: sql, tag: b.text(class.Tag.String()), bound: true}.settled().named("a parameter")
 }
-
-// Reusable is like [Query.Bound] for a pipeline whose inputs were recorded. It also returns, for
-// each argument, the position of the input whose native value belongs there, or else -1.
-func (q *Query) Reusable() (sql string, args []value.Value, inputs []int, err error) {
-	if !q.hasSQL() {
-		return "", nil, nil, q.Decline
-	}
-	statement, err := q.query.Print(sqlgen.Style{Quote: q.builder.Quote, Bind: true})
-	for _, arg := range statement.Args {
-		position, isInput := arg.(placeholder)
-		if !isInput {
-			position = -1
-		}
-		inputs = append(inputs, int(position))
-	}
-	return statement.Text, natives(statement), inputs, err
-}

@@ -6,9 +6,7 @@
 package translator
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/dialect"
@@ -50,29 +48,36 @@ type cut struct {
 
 // Plan translates as many leading stages as SQL runs exactly.
 func Plan(request Request) (*Query, error) {
-	b := &builder{Dialect: dialect.SQLite(), tables: request.Tables, fold: request.Fold, guard: sqlgen.True, copies: 1, variables: map[*pipeline.Variable]term{}}
+	b := &builder{
+		Dialect: dialect.SQLite(), tables: request.Tables, fold: request.Fold,
+		guard: sqlgen.True, copies: 1, variables: map[*pipeline.Variable]term{},
+	}
 	q := &Query{builder: b, assumed: request.Tables == nil}
 	if q.assumed {
-		b.tables = assumedTables(request)
+		if b.tables, q.Decline = assumedTables(request); q.Decline != nil {
+			return q, nil
+		}
 	}
 	stages := request.Stages
 	cuts := []cut{{0, b.collection(request.Collection)}}
 	for last := cuts[0]; last.stages < len(stages) && q.Decline == nil; last = cuts[len(cuts)-1] {
-		if last.stages >= mostStages {
-			q.Decline = &declined{stage: stages[last.stages], reason: fmt.Errorf("one statement takes at most %d stages", mostStages)}
-			break
-		}
 		out, taken := b.step(last.scope, stages[last.stages:])
-		if len(out.order) > mostKeys {
-			b.decline("the order of its documents takes more than %d keys", mostKeys)
-		}
 		if q.Decline = b.takeDecline(stages[last.stages]); q.Decline == nil {
 			cuts = append(cuts, cut{last.stages + taken, out})
 		}
 	}
+	q.endAt(cuts, stages)
+	b.tables, b.fold = nil, nil // a remembered plan must not keep the run that made it alive
+	return q, b.failed
+}
+
+// endAt ends the SQL at the last of the cuts whose documents Go can read.
+func (q *Query) endAt(cuts []cut, stages []pipeline.Stage) {
+	b := q.builder
+	b.work = 0 // so that the stages before one that spent it all still run in SQL
 	for _, c := range slices.Backward(cuts) {
-		if c.stages == 0 && q.Decline != nil {
-			break
+		if c.stages == 0 && q.Decline != nil || b.work > mostWork {
+			return
 		}
 		q.query, q.reading = b.output(c.scope, pipeline.Reads(stages[c.stages:]))
 		var producer pipeline.Stage
@@ -82,11 +87,10 @@ func Plan(request Request) (*Query, error) {
 		reason := b.takeDecline(producer)
 		if reason == nil {
 			q.Stages, q.last, q.rest = c.stages, c.scope, stages[c.stages:]
-			break
+			return
 		}
 		q.Decline = reason
 	}
-	return q, b.failed
 }
 
 // takeDecline returns and forgets the reason for declining, if there is one.
@@ -98,52 +102,3 @@ func (b *builder) takeDecline(stage pipeline.Stage) error {
 	reason.stage = stage
 	return reason
 }
-
-func (q *Query) hasSQL() bool { return q.last.doc != nil }
-
-// Bound returns the statement to run, with its values as arguments.
-func (q *Query) Bound() (sql string, args []value.Value, err error) {
-	if !q.hasSQL() {
-		return "", nil, q.Decline
-	}
-	statement, err := q.query.Print(sqlgen.Style{Quote: q.builder.Quote, Bind: true})
-	return statement.Text, natives(statement), err
-}
-
-func natives(statement sqlgen.Statement) (args []value.Value) {
-	for _, arg := range statement.Args {
-		native, _ := arg.(value.Value) // the only type that is ever bound
-		args = append(args, native)
-	}
-	return args
-}
-
-// Printed returns the statement for people and for other programs: values are written
-// out, and a comment says what it relies on and what it leaves undone.
-func (q *Query) Printed() (string, error) {
-	statement, err := q.presented(false)
-	if err != nil {
-		return "", err
-	}
-	return comment(q.leftOver()) + statement.Text + ";\n", nil
-}
-
-// Presented returns the statement that has a column for each field, with its values as arguments.
-func (q *Query) Presented() (sql string, args []value.Value, err error) {
-	statement, err := q.presented(true)
-	return statement.Text, natives(statement), err
-}
-
-// presented returns the statement that has a column for each field, under its header.
-func (q *Query) presented(bind bool) (sqlgen.Statement, error) {
-	if !q.hasSQL() {
-		return sqlgen.Statement{}, q.Decline
-	}
-	b := *q.builder
-	statement, err := b.presentation(q.last).Print(sqlgen.Style{Quote: b.Quote, Bind: bind})
-	statement.Text = b.header(statement, q.assumed) + statement.Text
-	return statement, cmp.Or(b.declined, err)
-}
-
-// Hints returns advice on what would make the statement faster.
-func (q *Query) Hints() []string { return q.builder.hints }

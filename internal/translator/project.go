@@ -37,6 +37,9 @@ func (p projector) record(in *record, tree *pipeline.Projection, prefix string) 
 		out = p.included(in, tree)
 	}
 	for _, child := range tree.Children {
+		if !p.afford(len(out.fields) + searchWork(len(prefix))) {
+			break
+		}
 		done := p.working(prefix + child.Name)
 		switch {
 		case child.Expr != nil:
@@ -56,13 +59,16 @@ func (p projector) record(in *record, tree *pipeline.Projection, prefix string) 
 
 // included returns the fields that an inclusion keeps, or keeps the place of.
 func (p projector) included(in *record, tree *pipeline.Projection) *record {
+	if !p.afford(len(in.places) * searchWork(len(tree.Children))) {
+		return in
+	}
 	out := in.keeping(func(name string) bool {
 		child := tree.Child(name)
 		return child != nil && child.Expr == nil
 	})
 	for _, child := range tree.Children {
 		if in.open && child.Expr == nil && in.index(child.Name) < 0 {
-			p.decline("SQL cannot find %q among so many field names", child.Name)
+			p.decline(unlistedField, child.Name)
 		}
 	}
 	out.open, out.rest = false, nil
@@ -73,6 +79,9 @@ func (p projector) included(in *record, tree *pipeline.Projection) *record {
 func (p projector) branch(t term, tree *pipeline.Projection, prefix string) term {
 	if t.IsAnything() {
 		return p.declineType(t, "SQL cannot look into it")
+	}
+	if !p.afford(nodeWork) {
+		return null()
 	}
 	var result term
 	switch {

@@ -22,6 +22,13 @@ type record struct {
 	unordered bool        // its original fields may come in another order than their places
 }
 
+// Reasons for declining a record that is open or unordered.
+const (
+	unlistedField   = "SQL cannot find %q among so many field names"
+	unlistedFields  = "SQL cannot list the fields of these documents, which have too many names"
+	unorderedFields = "SQL cannot keep the order of fields, which differs from one document to the next"
+)
+
 type field struct {
 	name string
 	term
@@ -62,6 +69,9 @@ func (r *record) index(name string) int {
 
 // field returns a field's term, which is missing if there is no such field.
 func (b *builder) field(r *record, name string) term {
+	if !b.afford(searchWork(len(r.fields))) {
+		return null()
+	}
 	switch i := r.index(name); {
 	case i >= 0 && r.fields[i].unreadable != nil:
 		return b.declineWith(r.fields[i].unreadable)
@@ -72,7 +82,7 @@ func (b *builder) field(r *record, name string) term {
 	case r.open && r.row != nil && r.row.table.Position(name) < 0 && r.rest != nil:
 		return b.readAt(&jsonPlace{r.row.overflow, []sqlfn.Step{keyStep(name)}}, r.rest.With(value.Missing), name)
 	case r.open:
-		return b.decline("SQL cannot find %q among so many field names", name)
+		return b.decline(unlistedField, name)
 	}
 	return missing().named(name)
 }
@@ -108,6 +118,9 @@ func (r *record) without(name string) *record {
 
 // with returns the record with a field set, in its place if it has one and else last.
 func (b *builder) with(r *record, name string, t term) *record {
+	if !b.afford(len(r.fields) + len(r.places)) {
+		return r
+	}
 	if t.Kinds.Within(missingKind) || !b.fitsBudget(t) {
 		return r.without(name)
 	}
@@ -150,7 +163,9 @@ func (r *record) replacing(name string, t term) *record {
 		return r.without(name)
 	}
 	r = r.changed()
-	r.fields[r.index(name)] = field{name: name, term: t.named(name)}
+	if i := r.index(name); i >= 0 { // a declined stage goes on with null for fields that are not there
+		r.fields[i] = field{name: name, term: t.named(name)}
+	}
 	return r
 }
 
@@ -185,6 +200,9 @@ func (r *record) asTerm() term {
 // only when it is used.
 func (b *builder) recordOfType(t *shape.Type, read func(name string) term) *record {
 	r := &record{rest: t.Rest, open: t.Rest != nil || t.Has(shape.RepeatedNames), unordered: t.Has(shape.Unordered)}
+	if !b.afford(len(t.Fields) * (nodeWork + searchWork(len(t.Fields)))) {
+		return r
+	}
 	for _, member := range t.Fields {
 		f := field{name: member.Name}
 		if f.unreadable = b.attempt(func() { f.term = read(member.Name) }); f.unreadable != nil {

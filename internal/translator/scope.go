@@ -50,6 +50,11 @@ func thenBy(orders ...[]sqlgen.Order) (joined []sqlgen.Order) {
 	return joined
 }
 
+// varying joins lists of keys to group by, less the constants, which SQL would take for positions.
+func varying(lists ...[]*expr) []*expr {
+	return slices.DeleteFunc(slices.Concat(lists...), func(e *expr) bool { return !e.Varies() })
+}
+
 func reversed(order []sqlgen.Order) []sqlgen.Order {
 	order = slices.Clone(order)
 	for i := range order {
@@ -91,6 +96,9 @@ func (c *carrier) column(hint string, e *expr) *expr {
 	if e == nil || !e.Varies() {
 		return e
 	}
+	if !c.afford(searchWork(len(c.query.Columns))) {
+		return c.source.Column(c.innerName(hint))
+	}
 	// Merging queries copies a column's expression to each use, which can double it at every stage.
 	const heaviest = 400
 	if e.Weight() > heaviest {
@@ -126,7 +134,7 @@ func nameOr(e *expr, hint string) string {
 
 func (c *carrier) term(hint string, t term) term {
 	switch {
-	case t.fixed != nil:
+	case !c.afford(searchWork(len(hint))), t.fixed != nil:
 		return t
 	case t.record != nil:
 		t.record = c.record(hint+".", t.record)

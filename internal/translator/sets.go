@@ -111,6 +111,9 @@ func (b *builder) setIsSubset(x, y term) term {
 func (b *builder) setEquals(call *pipeline.Call) term {
 	first, equal := b.arrayArgument(b.value(call.Args[0]), codeEqualsNotArray), sqlgen.True
 	for _, arg := range call.Args[1:] {
+		if b.declined != nil {
+			break
+		}
 		other := guarded(b, equal, func() term { return b.arrayArgument(b.value(arg), codeEqualsNotArray) })
 		inOne := b.distinct(b.array([]term{first, other}), func(isIn func(int) *expr) *expr { return sqlgen.Not(inEvery(2)(isIn)) })
 		equal = sqlgen.And(equal, sqlgen.Not(inOne.any(sqlgen.True)))

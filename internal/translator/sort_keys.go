@@ -23,7 +23,7 @@ func (b *builder) sortKeys(t term) []*expr {
 	if ranked {
 		keys = append([]*expr{b.rankOf(t, 1, 0)}, keys...)
 	}
-	return slices.DeleteFunc(keys, func(key *expr) bool { return !key.Varies() })
+	return varying(keys)
 }
 
 // keysWithinRank orders the values of one rank. Any two terms within a type get lists that match.
@@ -45,6 +45,9 @@ func (b *builder) keysWithinRank(t term, within *shape.Type) (keys []*expr) {
 func (b *builder) objectKeys(t term, within *shape.Type) (keys []*expr) {
 	if within.Has(shape.Unordered|shape.RepeatedNames) || within.Rest != nil {
 		b.decline("%s holds objects whose fields differ in order, which SQL cannot put in order", t.name)
+		return nil
+	}
+	if !b.affordType(within) {
 		return nil
 	}
 	members, names := make([]term, len(within.Fields)), make([]string, len(within.Fields))

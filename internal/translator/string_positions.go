@@ -97,7 +97,8 @@ func (b *builder) substrBytes(args []term) term {
 	mustStartCharacter := func(at textOffset, applies *expr, code int) {
 		// Only strings have characters of several bytes.
 		if args[0].Kinds.Has(value.String) && (at.fixed == nil || *at.fixed > 0) {
-			b.failIf(sqlgen.And(applies, b.Call(sqlfn.ContinuesCharacter, text, b.fromOne(at))), code, "the cut is in the middle of a character")
+			splits := b.Call(sqlfn.ContinuesCharacter, text, b.fromOne(at))
+			b.failIf(sqlgen.And(applies, splits), code, "the cut is in the middle of a character")
 		}
 	}
 	from, size, toEnd := b.offsetOf(start), b.offsetOf(length), b.versus(length, "<", 0)
@@ -138,7 +139,7 @@ func (b *builder) indexWithin(text, token *expr, bounds []textOffset) *expr {
 		found = sqlgen.And(found, sqlgen.Infix(index, "<", bounds[1].sql))
 	}
 	// Empty text has the empty token at its start, whatever the end.
-	bothEmpty := sqlgen.And(sqlgen.Infix(joined(text, token), "=", b.text("")), sqlgen.Infix(start, "=", zero))
+	bothEmpty := sqlgen.And(sqlgen.Infix(sqlgen.Concat(text, token), "=", b.text("")), sqlgen.Infix(start, "=", zero))
 	if fixed := bounds[0].fixed; fixed != nil && *fixed > 0 {
 		bothEmpty = sqlgen.False
 	}

@@ -49,14 +49,6 @@ func stringOperators() map[string]operator {
 	}
 }
 
-func joined(pieces ...*expr) *expr {
-	whole := pieces[0]
-	for _, piece := range pieces[1:] {
-		whole = sqlgen.Infix(whole, "||", piece)
-	}
-	return whole
-}
-
 // stringOf returns a string whose SQL is NULL where one of the arguments is.
 func stringOf(sql *expr, args ...term) term {
 	if anyAlwaysGap(args...) {
@@ -70,7 +62,7 @@ func (b *builder) concat(args []term) term {
 	for i, arg := range args {
 		pieces[i] = b.expect(arg, texts).sql
 	}
-	return stringOf(joined(pieces...), args...)
+	return stringOf(sqlgen.Concat(pieces...), args...)
 }
 
 // stringOrGap raises an error where t is neither.
@@ -147,7 +139,7 @@ func (b *builder) replaceOne(input, find, replacement term) *expr {
 	before := b.Call(sqlfn.Substring, input.sql, b.integer(1), b.plus(at, -1))
 	after := b.Call(sqlfn.Substring, input.sql, sqlgen.Infix(at, "+", b.Call(sqlfn.Length, find.sql)))
 	absent := sqlgen.And(sqlgen.Infix(at, "=", b.integer(0)), b.is(replacement, texts))
-	return sqlgen.Case(absent, input.sql, joined(before, replacement.sql, after))
+	return sqlgen.Case(absent, input.sql, sqlgen.Concat(before, replacement.sql, after))
 }
 
 func (b *builder) split(input, delimiter term) term {
@@ -171,7 +163,8 @@ func (b *builder) regexMatch(call *pipeline.Call) term {
 	if regex.Kind() == value.Regex {
 		pattern, options = regex.Regex()
 	}
-	if !regex.Is(value.SetOf(value.String, value.Regex)) || call.Args[2] != nil || options != "" || !isPlain(shape.Describing(value.OfString(pattern))) {
+	hasOptions := call.Args[2] != nil || options != ""
+	if !regex.Is(value.SetOf(value.String, value.Regex)) || hasOptions || !isPlain(shape.Describing(value.OfString(pattern))) {
 		return b.decline("SQL has this only for a constant pattern without options")
 	}
 	return b.boolean(b.matchesPattern(b.stringOrGap(b.value(call.Args[0]), codeRegexInput), value.OfRegex(pattern, "")))

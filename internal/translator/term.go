@@ -121,6 +121,9 @@ func (b *builder) constant(v value.Value) term {
 	if v.Is(gaps) {
 		return of(shape.Of(v.Kind()), nil)
 	}
+	if !b.afford(nodeWork + searchWork(int(v.Size()))) {
+		return null()
+	}
 	tag, native := cell.Encode(v)
 	t := term{Type: shape.Describing(v), sql: sqlgen.Parameter(b.Literal(native), native), tag: b.text(tag.String()), fixed: &v}
 	if v.Kind() == value.Bool {

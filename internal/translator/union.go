@@ -57,7 +57,8 @@ func (b *builder) union(first, second scope, firstFirst bool) scope {
 		for _, key := range s.order {
 			parts := [...]*expr{sqlgen.Null, sqlgen.Null}
 			parts[arm] = key.Expr
-			out.order = append(out.order, sqlgen.Order{Expr: u.column(nameOr(key.Expr, "row_id"), parts[0], parts[1]), Descending: key.Descending})
+			key.Expr = u.column(nameOr(key.Expr, "row_id"), parts[0], parts[1])
+			out.order = append(out.order, key)
 		}
 	}
 	// Within one arm a later check may be constant, and so run even with no rows.
@@ -66,6 +67,9 @@ func (b *builder) union(first, second scope, firstFirst bool) scope {
 }
 
 func (u *uniting) column(hint string, first, second *expr) *expr {
+	if !u.afford(searchWork(len(u.arms[0].Columns) + len(hint))) {
+		return sqlgen.Null
+	}
 	name := u.arms[0].Add(u.ColumnName(hint), first)
 	u.arms[1].Columns = append(u.arms[1].Columns, sqlgen.Column{Name: name, Expr: second})
 	return u.source.Column(name)
@@ -73,10 +77,13 @@ func (u *uniting) column(hint string, first, second *expr) *expr {
 
 func (u *uniting) record(prefix string, first, second *record) *record {
 	if first.open || second.open || first.isUnordered() || second.isUnordered() {
-		u.decline("SQL cannot keep the order of fields, which differs from one document to the next")
+		u.decline(unorderedFields)
 		return &record{}
 	}
-	out := &record{}
+	out, places := &record{}, len(first.places)+len(second.places)
+	if !u.afford(places * searchWork(places)) {
+		return out
+	}
 	for _, f := range slices.Concat(first.fields, second.fields) {
 		if out.index(f.name) >= 0 {
 			continue

@@ -63,7 +63,7 @@ func (b *builder) replacedAt(t term, path pipeline.FieldPath, replacement term) 
 	}
 	in, inner := b.expanded(t), b.replacedAt(old, path[1:], replacement)
 	if in.index(path[0]) < 0 {
-		return b.decline("SQL cannot find %q among so many field names", path[0])
+		return b.decline(unlistedField, path[0])
 	}
 	out := in.replacing(path[0], inner).asTerm()
 	if t.record != nil {

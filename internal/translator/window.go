@@ -59,14 +59,14 @@ func (b *builder) window(in scope, step *pipeline.Window) scope {
 	if s := w.seeker(); s != nil {
 		return s.fillAlongIndex()
 	}
-	for w.pass(); slices.ContainsFunc(w.outputs, (*windowOutput).isUnfinished); w.pass() {
+	for w.pass(); w.has((*windowOutput).isUnfinished); w.pass() {
 		w.advanceChecked("pass", w.selection())
 	}
-	if slices.ContainsFunc(w.outputs, (*windowOutput).isFill) && (len(b.checks) > 0 || slices.ContainsFunc(w.outputs, (*windowOutput).isFramed)) {
+	if w.has((*windowOutput).isFill) && (len(b.checks) > 0 || w.has((*windowOutput).isFramed)) {
 		w.advanceChecked("input", w.selection())
 	}
 	query := w.fill()
-	if slices.ContainsFunc(w.outputs, func(o *windowOutput) bool { return len(o.Path) > 1 }) {
+	if w.has(func(o *windowOutput) bool { return len(o.Path) > 1 }) {
 		// Setting a nested field may take a subquery, where a window function cannot stand.
 		w.advanceChecked("values", query)
 		query = w.selection()
@@ -87,8 +87,17 @@ func (w *windowing) finish(query *sqlgen.Select) scope {
 	return out
 }
 
+// has reports whether some output passes a test.
+func (w *windowing) has(test func(*windowOutput) bool) bool {
+	return slices.ContainsFunc(w.outputs, test)
+}
+
 func (w *windowing) eachOutput(visit func(*windowOutput)) {
 	for _, output := range w.outputs {
+		if !w.afford(nodeWork) {
+			output.passes = nil
+			continue
+		}
 		done := w.computing(output.Path.String(), output.Call.Op)
 		visit(output)
 		done()
@@ -140,6 +149,5 @@ const (
 
 // over returns the clauses of a function over a frame of the partition.
 func (w *windowing) over(frame string, alsoBy ...*expr) sqlgen.Aggregate {
-	partition := slices.DeleteFunc(slices.Concat(w.partition, alsoBy), func(e *expr) bool { return !e.Varies() })
-	return sqlgen.Aggregate{Over: &sqlgen.Window{PartitionBy: partition, OrderBy: w.within, Frame: frame}}
+	return sqlgen.Aggregate{Over: &sqlgen.Window{PartitionBy: varying(w.partition, alsoBy), OrderBy: w.within, Frame: frame}}
 }

@@ -202,7 +202,8 @@ func (w *windowing) derivative(o *windowOutput) {
 	})
 	o.then(func() {
 		run, rise := o.terms[0], o.terms[1]
-		w.failIf(sqlgen.And(w.is(run, numbers), w.is(rise, gaps)), codeDerivativeInput, "the input cannot be null or missing; fill its gaps first")
+		lacksInput := sqlgen.And(w.is(run, numbers), w.is(rise, gaps))
+		w.failIf(lacksInput, codeDerivativeInput, "the input cannot be null or missing; fill its gaps first")
 		o.result = w.quotient(rise, run)
 		if o.result.Type = o.result.With(value.Null); o.Call.Args[1] != nil {
 			o.result = w.multiply(o.result, w.operand(o.Call.Args[1]))
