@@ -71,6 +71,16 @@ const (
 )
 
 func (p *parser) expression(spec value.Value) (Expr, error) {
+	before := p.totals.terms
+	e, err := p.expressionByKind(spec)
+	if _, isConstant := e.(*Constant); isConstant {
+		p.totals.terms = before // what it was folded from is gone
+	}
+	p.totals.terms++
+	return e, err
+}
+
+func (p *parser) expressionByKind(spec value.Value) (Expr, error) {
 	switch spec.Kind() {
 	case value.String:
 		if isOperatorName(spec.Text()) {
