@@ -35,6 +35,7 @@ func TestJSONAPI(t *testing.T) {
 			linked("3", "[]") + "," + linked("4", "null") + "," + linked("5", "null")},
 		{view, `[{skip: 5}]`, ``},
 		{view, `[{limit: 1}, {project: {n: 1}}]`, `{"type":"v","id":"1","attributes":{"n":5}}`},
+		{view, `[{limit: 1}, {project: {whom: "$to.id"}}]`, `{"type":"v","id":"1","attributes":{"whom":7}}`},
 		{view, `[{group: {to: {$sum: 1}}}]`, `{"type":"v","id":"null","attributes":{"to":5}}`},
 		{above, `[{filter: {id: 4}}]`, `{"type":"w","id":"4","attributes":{"to":null}}`},
 		{db.Collection("c"), `[{$skip: 4}]`, `{"type":"c","id":"5","attributes":{}}`},

@@ -52,7 +52,7 @@ func Multiply(a, b value.Value) value.Value {
 	case value.Decimal:
 		return inDecimal(decimal128.Mul, a, b)
 	case value.Int, value.Long:
-		if product, ok := MultiplyInt64(a.Int64(), b.Int64()); ok {
+		if product, ok := multiplyInt64(a.Int64(), b.Int64()); ok {
 			return Integer(kind, product)
 		}
 	}
@@ -80,8 +80,8 @@ func SubtractInt64(a, b int64) (difference int64, ok bool) {
 	return difference, (difference < a) == (b > 0)
 }
 
-// MultiplyInt64 returns a × b, and whether that fits.
-func MultiplyInt64(a, b int64) (product int64, ok bool) {
+// multiplyInt64 returns a × b, and whether that fits.
+func multiplyInt64(a, b int64) (product int64, ok bool) {
 	high, low := bits.Mul64(magnitude(a), magnitude(b))
 	limit := uint64(math.MaxInt64)
 	if (a < 0) != (b < 0) {

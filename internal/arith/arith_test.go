@@ -133,7 +133,7 @@ func TestOverflowIsReported(t *testing.T) {
 			}
 			check("+", AddInt64, (*big.Int).Add)
 			check("-", SubtractInt64, (*big.Int).Sub)
-			check("*", MultiplyInt64, (*big.Int).Mul)
+			check("*", multiplyInt64, (*big.Int).Mul)
 		}
 	}
 }
@@ -165,7 +165,7 @@ func TestRoundingInBinaryMatchesDecimal(t *testing.T) {
 		places := random.IntN(5)
 		for name, round := range map[string]func(value.Value, int) (value.Value, bool){"round": Round, "trunc": Trunc} {
 			got, _ := round(v, places)
-			want, _ := round(Pack(ToDecimal34(v)), places)
+			want, _ := round(Pack(toDecimal34(v)), places)
 			if math.Float64bits(got.Float64()) != math.Float64bits(want.Float64()) {
 				t.Fatalf("%s %s to %d places: got %s, want %s", name, v, places, got, want)
 			}

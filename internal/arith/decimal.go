@@ -33,8 +33,8 @@ func ToDecimal(v value.Value) *apd.Decimal {
 	return d
 }
 
-// ToDecimal34 converts a number with as many of a double's digits as a decimal holds.
-func ToDecimal34(v value.Value) *apd.Decimal {
+// toDecimal34 converts a number with as many of a double's digits as a decimal holds.
+func toDecimal34(v value.Value) *apd.Decimal {
 	if v.Kind() == value.Double {
 		v = Pack(v.BigDecimal())
 	}

@@ -89,7 +89,7 @@ func powInt64(base, exponent int64) (power int64, ok bool) {
 	}
 	// Any other base overflows within 64 steps.
 	for power, ok = base, exponent > 0; ok && exponent > 1; exponent-- {
-		power, ok = MultiplyInt64(power, base)
+		power, ok = multiplyInt64(power, base)
 	}
 	return power, ok
 }

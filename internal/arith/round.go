@@ -47,7 +47,7 @@ func toPlaces(v value.Value, places int, ofDouble func(float64) float64, mode ap
 			return value.OfDouble(f), true
 		}
 	}
-	d := ToDecimal34(v)
+	d := toDecimal34(v)
 	if !quantize(d, int32(-places), mode) {
 		padZeros(d)
 	}

@@ -24,7 +24,7 @@ func ParseFormat(text string) (Format, error) {
 
 // DefaultFormat returns ISO 8601, which ends in Z only in UTC.
 func (z Zone) DefaultFormat() Format {
-	if z.IsUTC() {
+	if z.isUTC() {
 		return Format{"%Y-%m-%dT%H:%M:%S.%LZ"}
 	}
 	return Format{"%Y-%m-%dT%H:%M:%S.%L"}

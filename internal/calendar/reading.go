@@ -37,7 +37,7 @@ func (r *reading) date(text string, zone Zone) (int64, error) {
 		return 0, unreadable(text, "there is no such day")
 	case r.hour > 23 || r.minute > 59 || r.second > 59:
 		return 0, unreadable(text, "there is no such time")
-	case r.offset != unset && !zone.IsUTC():
+	case r.offset != unset && !zone.isUTC():
 		return 0, unreadable(text, "it names a time zone, and so does the timezone argument")
 	case r.offset != unset:
 		zone = Zone{offset: r.offset}

@@ -66,8 +66,8 @@ func number(digits string) int64 {
 // Fixed returns how far a zone that never changes its clocks is ahead of UTC.
 func (z Zone) Fixed() (offsetMillis int64, ok bool) { return z.offset, z.rules == nil }
 
-// IsUTC reports whether the zone is "UTC" or an offset of zero.
-func (z Zone) IsUTC() bool { return z == Zone{} }
+// isUTC reports whether the zone is "UTC" or an offset of zero.
+func (z Zone) isUTC() bool { return z == Zone{} }
 
 // Offset returns how many milliseconds the zone is ahead of UTC at a date.
 func (z Zone) Offset(millis int64) int64 { return z.offsetAt(floorDiv(millis, millisPerSecond)) }
@@ -84,7 +84,7 @@ func (z Zone) offsetAt(second int64) int64 {
 // Wall returns what the zone's clocks show at a date.
 func (z Zone) Wall(millis int64) Wall {
 	wall := Wall{floorDiv(millis, millisPerDay), floorMod(millis, millisPerDay)}
-	if z.IsUTC() {
+	if z.isUTC() {
 		return wall
 	}
 	return wall.Plus(z.Offset(millis))

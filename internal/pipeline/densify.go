@@ -153,7 +153,8 @@ func (d *Densify) readBounds(bounds []value.Value) error {
 	case !d.Upper.IsNumber():
 		return fault.New(codeDensifyNumberAndDate, "both bounds must be numbers, found %s", d.Upper.Describe())
 	case d.Lower.Kind() != d.Upper.Kind() || d.Lower.Kind() != d.Step.Kind():
-		return fault.New(codeDensifyMixedNumbers, "the bounds and the step must have one type, found %s, %s and %s", d.Lower.Kind(), d.Upper.Kind(), d.Step.Kind())
+		return fault.New(codeDensifyMixedNumbers,
+			"the bounds and the step must have one type, found %s, %s and %s", d.Lower.Kind(), d.Upper.Kind(), d.Step.Kind())
 	}
 	return nil
 }

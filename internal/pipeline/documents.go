@@ -37,8 +37,8 @@ func checkDocumentsFirst(stages []Stage) error {
 	return nil
 }
 
-// CheckSource checks that stages have one source: the collection, or if that is empty $documents.
-func CheckSource(stages []Stage, collection string) error {
+// checkSource checks that stages have one source: the collection, or if that is empty $documents.
+func checkSource(stages []Stage, collection string) error {
 	switch makes := len(stages) > 0 && makesDocuments(stages[0]); {
 	case makes && collection != "":
 		return stages[0].Place(fault.New(fault.InvalidNamespace, "it runs on the database, not on the collection %q", collection))

@@ -71,16 +71,6 @@ const (
 )
 
 func (p *parser) expression(spec value.Value) (Expr, error) {
-	before := p.totals.terms
-	e, err := p.expressionByKind(spec)
-	if _, isConstant := e.(*Constant); isConstant {
-		p.totals.terms = before // what it was folded from is gone
-	}
-	p.totals.terms++
-	return e, err
-}
-
-func (p *parser) expressionByKind(spec value.Value) (Expr, error) {
 	switch spec.Kind() {
 	case value.String:
 		if isOperatorName(spec.Text()) {
@@ -224,7 +214,7 @@ func isFixed(e Expr, bound []*Variable) bool {
 		if e.Op.Volatile {
 			return false
 		}
-		bound = append(bound[:len(bound):len(bound)], e.Binds...)
+		bound = append(bound, e.Binds...) // siblings may share the room, since they are visited in turn
 	}
 	return !slices.ContainsFunc(Children(e), func(child Expr) bool { return !isFixed(child, bound) })
 }

@@ -117,7 +117,8 @@ func (p *parser) accumulation(field value.Field) (Accumulation, error) {
 	}
 	op := OperatorNamed(AccumulatorRole, written.Name)
 	if op == nil {
-		return Accumulation{}, fault.New(codeUnknownAccumulator, "there is no accumulator %s%s", written.Name, suggest(AccumulatorRole, written.Name))
+		return Accumulation{}, fault.New(codeUnknownAccumulator,
+			"there is no accumulator %s%s", written.Name, suggest(AccumulatorRole, written.Name))
 	}
 	call, err := p.call(op, written.Value)
 	return Accumulation{field.Name, call}, err

@@ -14,7 +14,7 @@ const (
 )
 
 // totals is what a pipeline has come to so far, with its nested pipelines and its aggregates.
-type totals struct{ stages, terms, repeatedBytes int }
+type totals struct{ stages, repeatedBytes int }
 
 func (t *totals) addStages(n int) error {
 	if t.stages += n; t.stages > maxTotalStages {

@@ -174,7 +174,6 @@ func unsupportedQuery(name string) error {
 }
 
 func (p *parser) queryOperator(clause fieldClause) (Predicate, error) {
-	p.totals.terms++
 	if predicate, err := p.computedClause(clause); predicate != nil || err != nil {
 		return predicate, fault.InOperator(err, clause.name)
 	}

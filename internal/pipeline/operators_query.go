@@ -71,7 +71,8 @@ func notSyntax(p *parser, clause fieldClause) (Predicate, error) {
 		return &Not{term}, err
 	}
 	if !isOperatorObject(clause.operand) {
-		return nil, fault.New(fault.BadValue, "expected an object of query operators or a regular expression, found %s", clause.operand.Describe())
+		return nil, fault.New(fault.BadValue,
+			"expected an object of query operators or a regular expression, found %s", clause.operand.Describe())
 	}
 	term, err := p.fieldOperators(clause.path, clause.operand.Document())
 	return &Not{term}, err

@@ -16,7 +16,6 @@ type Stage struct {
 	Name     string
 	Position int // from 1
 	Step     Step
-	Terms    int // its expressions and conditions, those of nested pipelines too; a constant is one
 
 	Aggregate string // the one whose definition has the stage, if any
 }
@@ -131,9 +130,7 @@ func (p *parser) stages(spec value.Value) ([]Stage, error) {
 			return nil, err
 		}
 		stage := Stage{Name: written.Name, Position: i + 1, Aggregate: p.aggregate()}
-		before := p.totals.terms
 		steps, err := p.stage(written)
-		stage.Terms = p.totals.terms - before
 		if err != nil {
 			return nil, stage.Place(err)
 		}

@@ -86,7 +86,8 @@ func (p *parser) definitionParser(name string, d *Definition) (*parser, error) {
 	case slices.Contains(p.aggregates, name):
 		return nil, fault.New(codeAggregateCycle, "an aggregate cannot stand on itself: %s", strings.Join(chain, " → "))
 	case len(chain) > maxAggregateDepth:
-		return nil, fault.New(codeAggregateTooDeep, "at most %d aggregates may stand on one another, but %q has more", maxAggregateDepth, chain[0])
+		return nil, fault.New(codeAggregateTooDeep,
+			"at most %d aggregates may stand on one another, but %q has more", maxAggregateDepth, chain[0])
 	}
 	if err := cmp.Or(p.totals.addStages(1), p.totals.addCopies(value.OfDocument(d.Attributes), 1)); err != nil {
 		return nil, err
@@ -120,7 +121,7 @@ func (p *parser) extend(source *Source, name string, spec value.Value) error {
 		source.Relationships = p.relationships
 	}
 	source.Stages = append(source.Stages, stages...)
-	return CheckSource(stages, name)
+	return checkSource(stages, name)
 }
 
 // passedOn filters fields of a step's input, in place, down to those that its results may hold.

@@ -27,7 +27,7 @@ func newDeadline(text string) *deadline {
 
 func (d *deadline) passed() bool {
 	if d.err == nil && time.Since(d.start) > d.allowed {
-		d.err = fault.New(CodeMatchFailed, "the regular expression ran for more than %s, which is the limit for a text of this length", d.allowed)
+		d.err = fault.New(codeMatchFailed, "the regular expression ran for more than %s, which is the limit for a text of this length", d.allowed)
 	}
 	return d.err != nil
 }

@@ -18,8 +18,8 @@ import (
 // MongoDB's error codes.
 const (
 	CodeBadPattern  = 51091 // in a query; expressions have a code of their own
-	CodeBadOption   = 51108
-	CodeMatchFailed = 51156
+	codeBadOption   = 51108
+	codeMatchFailed = 51156
 )
 
 const (
@@ -41,7 +41,7 @@ func Compile(pattern, options string) (*Regex, error) {
 	var initial flags
 	for _, letter := range options {
 		if !strings.ContainsRune("imsux", letter) {
-			return nil, fault.New(CodeBadOption, "expected regular expression options among \"imsux\", found %q", letter)
+			return nil, fault.New(codeBadOption, "expected regular expression options among \"imsux\", found %q", letter)
 		}
 		initial |= flagLetters[letter]
 	}
@@ -98,9 +98,9 @@ func limitError(err error) error {
 	case err == nil:
 		return nil
 	case errors.Is(err, regexp2.ErrBacktrackingStackLimit):
-		return fault.New(CodeMatchFailed, "the regular expression needs more than %d places to backtrack to, which is the limit", maxStackSlots)
+		return fault.New(codeMatchFailed, "the regular expression needs more than %d places to backtrack to, which is the limit", maxStackSlots)
 	}
-	return fault.New(CodeMatchFailed, "the regular expression backtracked for more than %s, which is the limit", timeLimit)
+	return fault.New(codeMatchFailed, "the regular expression backtracked for more than %s, which is the limit", timeLimit)
 }
 
 // Found is one match.

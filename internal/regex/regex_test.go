@@ -106,7 +106,7 @@ func TestRefusals(t *testing.T) {
 			}
 		}
 	}
-	if _, err := Compile("a", "g"); fault.Code(err) != CodeBadOption {
+	if _, err := Compile("a", "g"); fault.Code(err) != codeBadOption {
 		t.Errorf("option g: got %v", err)
 	}
 }
@@ -159,7 +159,7 @@ func TestTimeLimit(t *testing.T) {
 		if !c.manyMatches && err != nil {
 			_, err = r.Match(c.text)
 		}
-		if fault.Code(err) != CodeMatchFailed || !strings.Contains(err.Error(), "more than 20ms") || time.Since(start) > 10*time.Second {
+		if fault.Code(err) != codeMatchFailed || !strings.Contains(err.Error(), "more than 20ms") || time.Since(start) > 10*time.Second {
 			t.Errorf("%s: got %v after %v", name, err, time.Since(start))
 		}
 	}
@@ -169,7 +169,7 @@ func TestBacktrackingMemoryLimit(t *testing.T) {
 	defer func(usual time.Duration) { timeLimit = usual }(timeLimit)
 	timeLimit = time.Minute
 	_, err := compiled(t, `^(?:(a)|b)*(?=c)`).Match(strings.Repeat("a", maxStackSlots/2))
-	if fault.Code(err) != CodeMatchFailed || !strings.Contains(err.Error(), "16777216 places") {
+	if fault.Code(err) != codeMatchFailed || !strings.Contains(err.Error(), "16777216 places") {
 		t.Errorf("got %v", err)
 	}
 }

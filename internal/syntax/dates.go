@@ -12,7 +12,10 @@ import (
 const dateParts = 7
 
 // looseLayouts are the unambiguous spellings, beside ISO 8601, that JavaScript's Date reads.
-var looseLayouts = []string{"2006-1-2", "2006/1/2", "January 2, 2006", "Jan 2, 2006", "Jan 2 2006", "2 January 2006", "2 Jan 2006", "Mon, 2 Jan 2006", "Mon Jan 2 2006"}
+var looseLayouts = []string{
+	"2006-1-2", "2006/1/2", "January 2, 2006", "Jan 2, 2006", "Jan 2 2006", "2 January 2006", "2 Jan 2006",
+	"Mon, 2 Jan 2006", "Mon Jan 2 2006",
+}
 
 func newDate(args arguments) (value.Value, error) {
 	if len(args) > 1 {

@@ -145,7 +145,8 @@ func (p *scriptParser) method(collection string, name token) {
 	case name.text == "aggregate":
 		p.aggregate(collection)
 	case !slices.Contains(methods, name.text):
-		p.failAt(name.offset, "expected aggregate, insertMany or insertOne, found %q%s", name.text, fault.Suggest(name.text, slices.Values(methods)))
+		hint := fault.Suggest(name.text, slices.Values(methods))
+		p.failAt(name.offset, "expected aggregate, insertMany or insertOne, found %q%s", name.text, hint)
 	case collection == "":
 		p.failAt(name.offset, "expected a collection's name before %s", name.text)
 	default:

@@ -2,6 +2,7 @@ package translator
 
 import (
 	"errors"
+	"math"
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/shape"
@@ -10,9 +11,6 @@ import (
 // These bound the work of planning, whatever the pipeline.
 const (
 	mostStages  = 200     // with those of sub-pipelines
-	mostTerms   = 1 << 14 // expressions and conditions of one stage
-	mostListed  = 1 << 16 // values of one $in
-	mostFields  = 1 << 12 // listed in one record, which is copied for each that is added
 	mostKeys    = 100     // of the order of rows, which each later stage carries
 	mostCopies  = 64      // of a CTE, which the database expands for each use of each later one
 	longestName = 64      // of a column that only the statement itself reads
@@ -84,5 +82,17 @@ func (s *typeSize) add(t *shape.Type) {
 	s.add(t.Rest)
 	for _, f := range t.Fields {
 		s.add(f.Type)
+	}
+}
+
+// allowRange declines a $range that, with the others, may give more than some millions of numbers.
+func (b *builder) allowRange(bounds shape.Span, step term) {
+	const mostBits = 21
+	bits := bounds.High + 1
+	if step.fixed != nil && step.fixed.IsNumber() {
+		bits -= max(math.Ilogb(step.fixed.Float64()), 0)
+	}
+	if b.generatedBits += max(bits, 0); b.leaveHugeToGo && b.generatedBits > mostBits {
+		b.decline("it may generate millions of numbers, and only Go limits their memory")
 	}
 }

@@ -28,6 +28,9 @@ type builder struct {
 	stages   int           // translated so far
 	work     int           // spent so far; see [builder.afford]
 
+	leaveHugeToGo bool
+	generatedBits int // the ranges so far, were each within another, would give up to 2 to this power of numbers
+
 	prefix     string // of the names of CTEs, within another stage's pipeline
 	stage      pipeline.Stage
 	inField    string
@@ -141,10 +144,6 @@ func (b *builder) step(in scope, stages []pipeline.Stage) (out scope, taken int)
 }
 
 func (b *builder) dispatch(in scope, stages []pipeline.Stage) (out scope, taken int) {
-	if b.stage.Terms > mostTerms {
-		b.decline("a stage in SQL has at most %d expressions and conditions", mostTerms)
-		return in, 1
-	}
 	switch step := stages[0].Step.(type) {
 	case *pipeline.Match:
 		return b.match(in, step), 1
