@@ -19,9 +19,14 @@ import (
 // notSQL keeps only the reason's text, so that it is not taken for an error of the pipeline.
 func notSQL(reason error) error { return fmt.Errorf("%w: %s", ErrNotSQL, reason.Error()) }
 
+func (j *job) request(ctx context.Context, stages []pipeline.Stage, collection string) translator.Request {
+	return translator.Request{Stages: stages, Collection: collection, Fold: j.folder(ctx), LeaveHugeToGo: j.engine == EngineAuto}
+}
+
 // translate looks at no data when snapshot is nil.
 func (j *job) translate(ctx context.Context, snapshot *storage.Snapshot) (*translator.Query, error) {
-	request := translator.Request{Stages: j.stages, Collection: j.collection, Fold: j.folder(ctx)}
+	request := j.request(ctx, j.stages, j.collection)
+	request.LeaveHugeToGo = request.LeaveHugeToGo && snapshot != nil // assumed types have no bounds
 	if snapshot != nil {
 		request.Tables = func(collection string) (*table.Table, error) { return snapshot.Table(ctx, collection) }
 	}
@@ -103,7 +108,7 @@ func startStatement(ctx context.Context, snapshot *storage.Snapshot, query *tran
 	if err != nil {
 		return nil, declineAtLimit(err)
 	}
-	docs, err := primed(query.Documents(rows))
+	docs, err := primed(withLimitsNamed(query.Documents(rows)))
 	if err != nil {
 		_ = rows.Close() // it can only repeat err
 		return nil, declineAtLimit(err)
@@ -114,8 +119,25 @@ func startStatement(ctx context.Context, snapshot *storage.Snapshot, query *tran
 // SQLite reports a statement that passes one of its limits with one of these codes.
 const (
 	sqliteGenericError sqlite.Code = 1
+	sqliteNoMemory     sqlite.Code = 7
 	sqliteTooBig       sqlite.Code = 18
 )
+
+func withLimitsNamed(docs value.Stream) value.Stream {
+	return func() (value.Document, error) {
+		switch doc, err := docs(); {
+		case err == nil:
+			return doc, nil
+		case sqlite.HasCode(err, sqliteTooBig):
+			return nil, fault.New(fault.ExceededMemory, "a value or row would pass SQL's limit on its length, which is %d MiB unless the connection is lent", storage.LongestCell>>20)
+		case sqlite.HasCode(err, sqliteNoMemory):
+			// This is no reason to go on in Go, since SQLite may have ended the transaction.
+			return nil, fmt.Errorf("SQLite ran out of memory; the go engine keeps within limits, and names the stage that passes one: %w", err)
+		default:
+			return nil, err
+		}
+	}
+}
 
 // declineAtLimit tells a statement that SQLite cannot run from a failure of the database.
 func declineAtLimit(err error) error {

@@ -81,6 +81,7 @@ func spelledPipeline(written any) (Pipeline, error) {
 type planKey struct {
 	spelling
 	name         string // of the collection or aggregate
+	engine       Engine
 	densifyLimit int64
 }
 

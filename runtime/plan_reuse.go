@@ -139,13 +139,12 @@ func (j *job) planForReuse(ctx context.Context, snapshot *storage.Snapshot) (*re
 	if inputs.Volatile {
 		return p, nil
 	}
-	query, err := translator.Plan(translator.Request{
-		Stages: source.Stages, Collection: source.Collection, Fold: j.folder(ctx),
-		Tables: func(name string) (_ *table.Table, err error) {
-			p.tables[name], err = snapshot.Table(ctx, name)
-			return p.tables[name], err
-		},
-	})
+	request := j.request(ctx, source.Stages, source.Collection)
+	request.Tables = func(name string) (_ *table.Table, err error) {
+		p.tables[name], err = snapshot.Table(ctx, name)
+		return p.tables[name], err
+	}
+	query, err := translator.Plan(request)
 	if err != nil || query.Decline != nil {
 		return p, err
 	}
@@ -161,7 +160,7 @@ func (j *job) reusable(ctx context.Context, snapshot *storage.Snapshot, cache *p
 	if j.engine == EngineGo || j.access.restricted || j.spelling == (spelling{}) {
 		return nil, nil, nil
 	}
-	key := planKey{j.spelling, j.name, j.densifyLimit}
+	key := planKey{j.spelling, j.name, j.engine, j.densifyLimit}
 	plans, _ := cache.get(key)
 	for _, plan := range plans {
 		if args, ok := plan.arguments(j); ok && plan.holdsIn(ctx, snapshot) {

@@ -50,6 +50,7 @@ func inspect[T any](
 }
 
 func (j *job) printed(ctx context.Context, snapshot *storage.Snapshot, leastStages int) (string, error) {
+	j.engine = EngineSQL // whoever runs the statement has no Go to turn to
 	query, err := j.translate(ctx, snapshot)
 	if err != nil {
 		return "", err

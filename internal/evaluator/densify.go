@@ -4,7 +4,6 @@ import (
 	"errors"
 	"io"
 	"math"
-	"slices"
 
 	"github.com/agg2sql/agg2sql/internal/arith"
 	"github.com/agg2sql/agg2sql/internal/calendar"
@@ -35,12 +34,9 @@ func (c *compiler) densify(step *pipeline.Densify, following []pipeline.Stage) (
 	if partitionBy == nil {
 		partitionBy = constant(value.OfDocument(nil))
 	}
-	mayStopEarly := slices.ContainsFunc(following, func(stage pipeline.Stage) bool {
-		_, limits := stage.Step.(*pipeline.Limit)
-		return limits
-	})
+
 	return blocking(func(input value.Stream) (value.Stream, error) {
-		d := &densifier{compiler: c, Densify: step, mayStopEarly: mayStopEarly}
+		d := &densifier{compiler: c, Densify: step, mayStopEarly: mayStopEarly(following)}
 		s := &sorter{compiler: c, order: ordering{{}, {}}}
 		keys := make([]value.Value, 2)
 		err := input.Each(func(doc value.Document) (err error) {

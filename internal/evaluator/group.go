@@ -15,7 +15,8 @@ func (c *compiler) group(step *pipeline.Group) (transform, error) {
 	return blocking(func(input value.Stream) (value.Stream, error) {
 		const keySize, fieldSize = 160, 96
 		share := c.budget() / 2
-		table := &groupTable{fields: fields, entrySize: int64(keySize + fieldSize*len(fields))}
+		table := &groupTable{fields: fields, kept: c.holding(), entrySize: int64(keySize + fieldSize*len(fields))}
+		defer table.kept.release()
 		// What the table has no room for is sorted by key, and then grouped one key at a time.
 		others := &sorter{compiler: c, order: ordering{{}}, reserved: share}
 		err := input.Each(func(doc value.Document) error {

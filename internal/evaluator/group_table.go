@@ -17,14 +17,16 @@ type groupTable struct {
 	keys         value.Set
 	states       []accumulator // one for each field, for each key in turn
 	size         int64
-	full, sealed bool // it takes no new key; it takes no document at all
+	kept         *holding // by the states
+	full, sealed bool     // it takes no new key; it takes no document at all
 }
 
 // admits says whether the table takes a document. Once it has refused one of a key, it refuses
 // all the later ones, so that each group still sees its documents in their order.
 func (t *groupTable) admits(key value.Value, room int64) bool {
 	t.full = t.full || t.size > room
-	t.sealed = t.sealed || t.size > room+room/8
+	// Sorting could not make a lone group smaller, and would only put off meeting its limit.
+	t.sealed = t.sealed || t.size > room+room/8 && len(t.keys.Items()) > 1
 	return !t.full || !t.sealed && t.keys.Has(key)
 }
 
@@ -36,7 +38,10 @@ func (t *groupTable) add(key value.Value, doc value.Document) error {
 	}
 	growth, err := accumulate(t.fields, t.statesAt(position), isNew, key, doc)
 	t.size += 2 * growth // a list has spare room
-	return err
+	if err != nil || growth == 0 {
+		return err
+	}
+	return t.kept.add(growth)
 }
 
 func (t *groupTable) statesAt(position int) []accumulator {

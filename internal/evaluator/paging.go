@@ -3,6 +3,7 @@ package evaluator
 import (
 	"io"
 
+	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -45,4 +46,21 @@ func count(field string) transform {
 		}
 		return value.StreamOf([]value.Document{{{Name: field, Value: value.OfInteger(n)}}}), err
 	})
+}
+
+// mayStopEarly reports whether the stages may leave some of their input unread.
+func mayStopEarly(stages []pipeline.Stage) bool {
+	for _, stage := range stages {
+		switch step := stage.Step.(type) {
+		case *pipeline.Limit:
+			return true
+		case *pipeline.Sort, *pipeline.Group, *pipeline.Count, *pipeline.BucketAuto, *pipeline.Facet, *pipeline.Sample, *pipeline.Densify:
+			return false
+		case *pipeline.Window:
+			if step.PartitionBy != nil || len(step.SortBy) > 0 {
+				return false
+			}
+		}
+	}
+	return false
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -157,6 +158,9 @@ func setUnion(c call) (evaluator, error) {
 		for _, items := range arrays {
 			for _, item := range items {
 				all.Add(item)
+				if err := cmp.Or(checkSize(all.Value().Size(), fault.ExceededMemory), c.tick()); err != nil {
+					return nil, err
+				}
 			}
 		}
 		return all.Items(), nil

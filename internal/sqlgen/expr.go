@@ -5,7 +5,10 @@
 // large shared expression once, so that the text grows as the tree does.
 package sqlgen
 
-import "slices"
+import (
+	"hash/maphash"
+	"slices"
+)
 
 // Expr is a SQL expression.
 type Expr struct {
@@ -23,6 +26,7 @@ type Expr struct {
 	version    int       // of the database that can run it
 	size       int       // nodes, counting a shared one each time
 	weight     int       // nodes once the database has merged CTEs
+	hash       uint64    // equal where [Expr.Same] holds, and seldom elsewhere
 	free       []*Source // the sources that it reads and does not define
 }
 
@@ -53,9 +57,16 @@ var (
 
 const hugeSize = 1 << 30
 
+var hashSeed = maphash.MakeSeed()
+
 func finish(e Expr) *Expr {
 	e.size, e.weight = 1, max(e.weight, 1)
+	e.hash = maphash.String(hashSeed, e.text)
+	if e.clauses != nil && e.clauses.Over != nil {
+		e.hash += maphash.String(hashSeed, e.clauses.Over.Frame)
+	}
 	for _, child := range e.children() {
+		e.hash = e.hash*31 + child.hash
 		e.size, e.weight = min(e.size+child.size, hugeSize), min(e.weight+child.weight, hugeSize)
 		e.aggregated = e.aggregated || child.aggregated && e.query == nil
 		for _, source := range child.free {
@@ -192,7 +203,7 @@ func (e *Expr) Same(other *Expr) bool {
 	if e == other {
 		return true
 	}
-	if e == nil || other == nil || e.size != other.size || e.size > worthComparing {
+	if e == nil || other == nil || e.hash != other.hash || e.size != other.size || e.size > worthComparing {
 		return false
 	}
 	return e.form == other.form && e.text == other.text && e.source == other.source && e.query == other.query &&

@@ -23,6 +23,8 @@ type Options struct {
 	Create bool // a file that does not exist
 	// Immutable reads a file with no locks and no side files. Nothing may change it meanwhile.
 	Immutable bool
+	// LongestValue, unless it is 0, lowers SQLite's limit on the bytes of a string, a blob or a row.
+	LongestValue int32
 	// BusyTimeout bounds each wait for another connection's lock.
 	BusyTimeout time.Duration
 	// OnBusy, if set, is called again and again during such a wait. It must not use this connection.
@@ -76,6 +78,9 @@ func (c *Owned) open(path string) error {
 		return c.failure(code)
 	}
 	c.watch()
+	if c.options.LongestValue != 0 {
+		lib.Xsqlite3_limit(c.tls, c.db, lib.SQLITE_LIMIT_LENGTH, c.options.LongestValue)
+	}
 	// An unknown "name" must be an error, not a string.
 	for _, setting := range []int32{lib.SQLITE_DBCONFIG_DQS_DML, lib.SQLITE_DBCONFIG_DQS_DDL} {
 		if code := lib.Xsqlite3_db_config(c.tls, c.db, setting, libc.VaList(out, int32(0), uintptr(0))); code != lib.SQLITE_OK {

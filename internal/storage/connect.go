@@ -16,6 +16,9 @@ import (
 // busyTimeout bounds each wait for another program's lock.
 const busyTimeout = time.Minute
 
+// LongestCell stops a statement that builds a huge value. The largest document fits, with every character escaped.
+const LongestCell = 8 * largestDocument
+
 // settings belong to the connection; none changes the file.
 var settings = []string{
 	"PRAGMA synchronous = FULL",
@@ -75,7 +78,7 @@ var errNoSideFiles = &sqlite.Error{Code: sqlite.ReadOnly, Message: "the database
 
 func (s *Store) open(ctx context.Context, path string, options sqlite.Options) (_ *connection, err error) {
 	c := &connection{singleUse: options.Immutable}
-	options.BusyTimeout = busyTimeout
+	options.BusyTimeout, options.LongestValue = busyTimeout, LongestCell
 	options.OnBusy = func() {
 		if c.blockedByReaders {
 			s.demand()

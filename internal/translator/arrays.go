@@ -157,6 +157,7 @@ func (b *builder) rangeOf(args []term) term {
 	start, end, step := bounds[0], bounds[1], bounds[2]
 	b.failIf(b.versus(step, "=", 0), codeRangeStepZero, "the step cannot be zero")
 	span := start.Span.Union(end.Span)
+	b.allowRange(span, step)
 	short := func(n *expr) *expr {
 		return sqlgen.Case(b.versus(step, "<", 0), sqlgen.Infix(n, ">", end.sql), sqlgen.Infix(n, "<", end.sql))
 	}

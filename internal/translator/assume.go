@@ -64,7 +64,9 @@ func (a *assumer) results(input *usage, stages []pipeline.Stage) *usage {
 	defer func(outer *usage) { a.doc = outer }(a.doc)
 	a.doc = input
 	for _, stage := range stages {
-		a.doc = a.step(stage.Step)
+		if a.afford(nodeWork) {
+			a.doc = a.step(stage.Step)
+		}
 	}
 	return a.doc
 }

@@ -23,6 +23,8 @@ type Request struct {
 	// Tables describes a collection, or returns nil if there is none. When Tables itself
 	// is nil, columns and their types are assumed from the pipeline's use of them.
 	Tables func(collection string) (*table.Table, error)
+	// LeaveHugeToGo declines what may generate very many values. Go checks its limits on them as it goes, and SQL cannot.
+	LeaveHugeToGo bool
 	// Fold computes an expression that reads no document.
 	Fold func(pipeline.Expr) (value.Value, error)
 }
@@ -49,14 +51,15 @@ type cut struct {
 // Plan translates as many leading stages as SQL runs exactly.
 func Plan(request Request) (*Query, error) {
 	b := &builder{
-		Dialect: dialect.SQLite(), tables: request.Tables, fold: request.Fold,
+		Dialect: dialect.SQLite(), tables: request.Tables, fold: request.Fold, leaveHugeToGo: request.LeaveHugeToGo,
 		guard: sqlgen.True, copies: 1, variables: map[*pipeline.Variable]term{},
 	}
 	q := &Query{builder: b, assumed: request.Tables == nil}
 	if q.assumed {
-		if b.tables, q.Decline = assumedTables(request); q.Decline != nil {
-			return q, nil
-		}
+		b.tables, q.Decline = assumedTables(request)
+	}
+	if b.tables == nil {
+		return q, nil
 	}
 	stages := request.Stages
 	cuts := []cut{{0, b.collection(request.Collection)}}
