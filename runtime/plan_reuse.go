@@ -3,10 +3,8 @@ package runtime
 import (
 	"bytes"
 	"context"
-	"errors"
 	"slices"
 
-	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/operand"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
@@ -174,33 +172,4 @@ func (j *job) reusable(ctx context.Context, snapshot *storage.Snapshot, cache *p
 	cache.add(key, plan)
 	args, _ := plan.arguments(j)
 	return plan, args, nil
-}
-
-// run parses and starts the pipeline, or starts the statement that an earlier run planned.
-// It has computed the first result.
-func (j *job) run(ctx context.Context, snapshot *storage.Snapshot, cache *planCache) (value.Stream, error) {
-	plan, args, err := j.reusable(ctx, snapshot, cache)
-	if err != nil {
-		return nil, err
-	}
-	start := j.start
-	if plan != nil && plan.query != nil {
-		docs, err := startStatement(ctx, snapshot, plan.query, plan.sql, args)
-		switch {
-		case errors.Is(err, ErrNotSQL): // the statement with constants may yet run
-		case j.engine == EngineAuto && fault.Code(err) != 0:
-			start = j.startInGo
-		default:
-			j.wholeQuery, j.relationships = plan.query, plan.relationships
-			return docs, err
-		}
-	}
-	if err := j.parse(ctx, snapshot); err != nil {
-		return nil, err
-	}
-	docs, err := start(ctx, snapshot)
-	if err != nil {
-		return nil, err
-	}
-	return primed(docs)
 }

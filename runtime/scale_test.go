@@ -85,6 +85,8 @@ func TestSpillingChangesNoResult(t *testing.T) {
 		`[{$group: {_id: {$mod: ["$at", 4000]}, all: {$push: "$extra"}, first: {$first: "$_id"}, mean: {$avg: "$level"}}}]`,
 		`[{$match: {level: {$gt: 1}}}, {$densify: {field: "at", partitionByFields: ["series"], range: {step: 1, bounds: "partition"}}}]`,
 		fillBy("linear"),
+		`[{$group: {_id: {$mod: ["$at", 3]}, all: {$push: "$$ROOT"}}}, {$unwind: "$all"}]`,
+		`[{$facet: {all: [], some: [{$skip: 8990}]}}, {$unwind: "$all"}]`,
 	} {
 		inGo := runtime.WithEngine(runtime.EngineGo)
 		want, got := results[bson.Raw](t, c, pipeline, inGo), results[bson.Raw](t, c, pipeline, inGo, runtime.WithMemoryBudget(64<<10))

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/agg2sql/agg2sql/internal/cell"
+	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/internal/table"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -213,5 +214,13 @@ func TestAssembler(t *testing.T) {
 		if assembler.Reorder(doc, test.layout, test.overflow); value.OfDocument(doc).String() != test.want {
 			t.Errorf("%q %s is reordered as %s", test.layout, test.overflow, value.OfDocument(doc))
 		}
+	}
+}
+
+func TestAHugeCellIsRefused(t *testing.T) {
+	var decoder cell.Decoder
+	_, err := decoder.Decode(cell.Array, value.OfString("["+strings.Repeat("0,", 1<<23)+"0]"))
+	if fault.Code(err) != fault.ExceededMemory {
+		t.Errorf("got the error %v", err)
 	}
 }

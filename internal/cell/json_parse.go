@@ -3,8 +3,10 @@ package cell
 import (
 	"encoding/hex"
 	"fmt"
+	"math"
 	"strings"
 
+	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
 
@@ -12,14 +14,18 @@ import (
 // The result shares text.
 func ParseJSON(text string) (value.Value, error) {
 	var p parser
-	return p.parse(text)
+	return p.parse(text, math.MaxInt)
 }
+
+// mostCellValues stops what SQL has built from taking gigabytes. A stored document has fewer, as each takes two bytes of BSON.
+const mostCellValues = 1 << 23
 
 // parser keeps its first error and sees the end of the text from then on.
 type parser struct {
 	text string
 	at   int
 	err  error
+	room int // for more values
 
 	// The members of the containers that are still open.
 	openFields value.Document
@@ -32,8 +38,8 @@ type parser struct {
 	order      value.Value // its value
 }
 
-func (p *parser) parse(text string) (value.Value, error) {
-	p.text, p.at, p.err = text, 0, nil
+func (p *parser) parse(text string, mostValues int) (value.Value, error) {
+	p.text, p.at, p.err, p.room = text, 0, nil, mostValues
 	v := p.value(1)
 	if p.peek(); p.at < len(p.text) {
 		p.malformed()
@@ -82,6 +88,9 @@ func (p *parser) expect(c byte) {
 }
 
 func (p *parser) value(depth int) value.Value {
+	if p.room--; p.room < 0 {
+		p.fail(fault.New(fault.ExceededMemory, "a result of SQL would pass the limit of %d fields and items in one value", mostCellValues))
+	}
 	switch p.peek() {
 	case '"':
 		return value.OfString(p.quoted())

@@ -51,7 +51,7 @@ func (d *Decoder) DecodeOverflow(text string) Overflow {
 	}
 	p := &d.parser
 	p.inOverflow, p.order = true, value.Value{}
-	parsed, err := p.parse(d.texts.copyOf(text))
+	parsed, err := p.parse(d.texts.copyOf(text), mostCellValues)
 	p.inOverflow = false
 	if err != nil || parsed.Kind() != value.Object {
 		return Overflow{Fields: value.Document{{Name: table.OverflowColumn, Value: value.OfString(strings.Clone(text))}}}

@@ -55,7 +55,7 @@ func (d *Decoder) decodeContainer(text string) (value.Value, error) {
 		return slot.value, nil
 	}
 	text = d.texts.copyOf(text)
-	v, err := d.parser.parse(text)
+	v, err := d.parser.parse(text, mostCellValues)
 	if slot != nil && err == nil {
 		*slot = container{text, v}
 	}

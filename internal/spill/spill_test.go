@@ -50,3 +50,30 @@ func TestAFileEndsWithItsContext(t *testing.T) {
 		t.Errorf("after its context ended, the file gave %v", err)
 	}
 }
+
+func TestASpoolGivesItsDocumentsAgainAndAgain(t *testing.T) {
+	const count = 4 * spill.BlockSize / 100
+	document := func(i int) value.Document {
+		return value.Document{}.Append("text", value.OfString(fmt.Sprintf("%0100d", i)))
+	}
+	for _, budget := range []int64{0, 2 * spill.BlockSize, 1 << 30} {
+		spool := spill.NewSpool(t.Context(), budget)
+		for i := range count {
+			if err := spool.Add(document(i)); err != nil {
+				t.Fatal(err)
+			}
+		}
+		for range 2 {
+			docs, err := spool.Documents().Collect()
+			if err != nil || len(docs) != count {
+				t.Fatalf("with a budget of %d, got %d of %d documents (%v)", budget, len(docs), count, err)
+			}
+			for i, doc := range docs {
+				if !value.Equal(value.OfDocument(doc), value.OfDocument(document(i))) {
+					t.Fatalf("with a budget of %d, document %d is %s", budget, i, value.OfDocument(doc))
+				}
+			}
+		}
+		spool.Close()
+	}
+}

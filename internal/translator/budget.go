@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/shape"
+	"github.com/agg2sql/agg2sql/internal/value"
 )
 
 // These bound the work of planning, whatever the pipeline.
@@ -85,14 +86,33 @@ func (s *typeSize) add(t *shape.Type) {
 	}
 }
 
-// allowRange declines a $range that, with the others, may give more than some millions of numbers.
-func (b *builder) allowRange(bounds shape.Span, step term) {
+// generates declines what, with all that was generated before, may give more than some millions of values.
+func (b *builder) generates(bits int) {
 	const mostBits = 21
+	if b.generatedBits = min(b.generatedBits+max(bits, 0), mostBits+1); b.leaveHugeToGo && b.generatedBits > mostBits {
+		b.decline("it may generate millions of values, and only Go limits their memory")
+	}
+}
+
+func (b *builder) allowRange(bounds shape.Span, step term) {
 	bits := bounds.High + 1
 	if step.fixed != nil && step.fixed.IsNumber() {
 		bits -= max(math.Ilogb(step.fixed.Float64()), 0)
 	}
-	if b.generatedBits += max(bits, 0); b.leaveHugeToGo && b.generatedBits > mostBits {
-		b.decline("it may generate millions of numbers, and only Go limits their memory")
+	b.generates(bits)
+}
+
+// allowLoop is for an array whose items each give a row or a value. A constant one may be a folded $range.
+func (b *builder) allowLoop(array term) {
+	if array.fixed != nil && len(array.fixed.Array()) > 0 {
+		b.generates(math.Ilogb(float64(len(array.fixed.Array()))))
+	}
+}
+
+// allowCopies is for a constant that each row gets a copy of.
+func (b *builder) allowCopies(constant value.Value) {
+	const notableSize = 64 << 10
+	if size := constant.Size(); size > notableSize {
+		b.generates(math.Ilogb(float64(size)))
 	}
 }

@@ -29,7 +29,7 @@ type builder struct {
 	work     int           // spent so far; see [builder.afford]
 
 	leaveHugeToGo bool
-	generatedBits int // the ranges so far, were each within another, would give up to 2 to this power of numbers
+	generatedBits int // what is generated so far, were each within another, would give up to 2 to this power of values
 
 	prefix     string // of the names of CTEs, within another stage's pipeline
 	stage      pipeline.Stage

@@ -12,6 +12,7 @@ import (
 func (b *builder) toJSON(t term) *expr {
 	t = b.solid(t)
 	if t.fixed != nil && (!t.Kinds.Within(gaps|texts|value.SetOf(value.Int)) || !isPlain(t.Type)) {
+		b.allowCopies(*t.fixed)
 		return b.Call(sqlfn.AsJSON, b.constant(value.OfString(string(cell.AppendJSON(nil, *t.fixed)))).sql)
 	}
 	if t = b.plain(t); t.Kinds.Within(containers | gaps) {

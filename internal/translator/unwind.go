@@ -21,6 +21,7 @@ func (b *builder) unwind(in scope, step *pipeline.Unwind) scope {
 		unwound = unwound.only(^gaps)
 	}
 	if t.Kinds.Has(value.Array) && t.Item != nil {
+		b.allowLoop(t)
 		each := b.items(t)
 		join, isItem := sqlgen.Join{Operator: "JOIN", Source: each.source}, sqlgen.True
 		if kept != sqlgen.False {

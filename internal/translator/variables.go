@@ -47,7 +47,8 @@ func overItems(notArray int, apply func(b *builder, call *pipeline.Call, array t
 	}
 }
 
-func (b *builder) mapItems(call *pipeline.Call, _ term, each *items) term {
+func (b *builder) mapItems(call *pipeline.Call, array term, each *items) term {
+	b.allowLoop(array)
 	result := b.solid(forEach(b, each, func() term { return b.operand(call.Args[1]) }))
 	if result.Anywhere(func(t *shape.Type) bool { return t.Kinds.Has(value.Array) }) &&
 		(!result.sql.Reads(each.source) || callsRange(call.Args[1])) {

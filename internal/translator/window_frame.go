@@ -132,6 +132,7 @@ func (w *windowing) frameEnds(o *windowOutput, use func(first, last func(term) t
 
 // collectFrame adds the passes that make the result an array of its values over the frame.
 func (w *windowing) collectFrame(o *windowOutput) {
+	w.generates(w.generatedBits) // each row may get a value of every other
 	if !isRange(o.Frame) {
 		o.then(func() {
 			o.result = w.frameRows(o.Frame).pushed(o.result.only(^missingKind), w.isPresent(o.result), nil)
