@@ -3,7 +3,7 @@
 // It is the engine for the stages that SQL cannot run exactly, and the reference against
 // which the SQL is tested. [Aggregate] uses it with no database, over any iterator of
 // documents. Documents stream through; a stage that orders or groups them holds them,
-// in a temporary file once they pass 160 MB.
+// in a temporary file once they pass 160 MiB. The limits of docs/limits.md apply, with their defaults.
 package fallback
 
 import (

@@ -26,4 +26,12 @@ func newCompiler(ctx context.Context, memory Memory) *compiler {
 // tick is called in every loop that may be long, and returns an error once cancelled.
 func (c *compiler) tick() error { return c.ctx.Err() }
 
+// tickIfLarge comes before each use of a value, since going through a large one is a long loop.
+func (c *compiler) tickIfLarge(v value.Value) error {
+	if v.Size() > notableSize {
+		return c.tick()
+	}
+	return nil
+}
+
 func (c *compiler) budget() int64 { return c.meter.StageBudget() }

@@ -103,6 +103,9 @@ func (c *compiler) subexpression(e pipeline.Expr) (evaluator, error) {
 	case nil:
 		return nil, nil
 	case *pipeline.Constant:
+		if e.Value.Size() > notableSize {
+			return func(value.Document) (value.Value, error) { return e.Value, c.tick() }, nil
+		}
 		return constant(e.Value), nil
 	case *pipeline.Path:
 		if len(e.Fields) > 1 || len(e.Fields) == 1 && e.Variable != nil { // through an array, it makes one

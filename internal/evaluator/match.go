@@ -47,14 +47,14 @@ func (c *compiler) predicate(p pipeline.Predicate) (matcher, error) {
 			return v.Truthy(), err
 		}, err
 	case *pipeline.FieldTest:
-		return fieldTest(p)
+		return c.fieldTest(p)
 	case *pipeline.ElemMatch:
 		return c.elemMatch(p)
 	case *pipeline.Chance:
 		c.correlation.volatile++
 		return func(value.Value) (bool, error) { return rand.Float64() < p.Rate, nil }, nil
 	case *pipeline.Schema:
-		return schemaMatcher(p), nil
+		return c.schemaMatcher(p), nil
 	}
 	return nil, fmt.Errorf("the evaluator lacks the predicate %T", p)
 }

@@ -13,7 +13,7 @@ import (
 // valueTest is a query operator applied to one value, which may be missing.
 type valueTest func(v value.Value) bool
 
-func fieldTest(test *pipeline.FieldTest) (matcher, error) {
+func (c *compiler) fieldTest(test *pipeline.FieldTest) (matcher, error) {
 	var accepts valueTest
 	switch name, operand := test.Op.Name, test.Operand; name {
 	case "$eq", "$gt", "$gte", "$lt", "$lte":
@@ -31,13 +31,15 @@ func fieldTest(test *pipeline.FieldTest) (matcher, error) {
 	case "$bitsAllSet", "$bitsAllClear", "$bitsAnySet", "$bitsAnyClear":
 		accepts = hasBits(operand.Array(), strings.HasPrefix(name, "$bitsAll"), strings.HasSuffix(name, "Set"))
 	case "$regex":
-		matches, err := matchesPattern(operand)
+		matches, err := c.matchesPattern(operand)
 		return searchFailing(test.Path, true, matches), err
 	default:
 		return nil, fmt.Errorf("the evaluator lacks the query operator %s", name)
 	}
 	search := newPathSearch(test.Path, test.Op.Name != "$size", accepts)
-	return func(subject value.Value) (bool, error) { return search.reaches(subject, test.Path), nil }, nil
+	return func(subject value.Value) (bool, error) {
+		return search.reaches(subject, test.Path), c.tickIfLarge(subject)
+	}, nil
 }
 
 func (c *compiler) elemMatch(test *pipeline.ElemMatch) (matcher, error) {

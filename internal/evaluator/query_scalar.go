@@ -1,6 +1,8 @@
 package evaluator
 
 import (
+	"cmp"
+
 	"github.com/agg2sql/agg2sql/internal/regex"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -35,11 +37,12 @@ func hasBits(positions []value.Value, all, set bool) valueTest {
 }
 
 // matchesPattern accepts text that matches, and the regular expression itself.
-func matchesPattern(pattern value.Value) (matcher, error) {
+func (c *compiler) matchesPattern(pattern value.Value) (matcher, error) {
 	compiled, err := regex.Compile(pattern.Regex())
 	return func(v value.Value) (bool, error) {
 		if v.Kind() == value.String || v.Kind() == value.Symbol {
-			return compiled.Match(v.Text())
+			matched, err := compiled.Match(c.ctx, v.Text())
+			return matched, cmp.Or(err, c.tick())
 		}
 		return value.Equal(v, pattern), nil
 	}, err

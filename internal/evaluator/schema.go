@@ -1,37 +1,43 @@
 package evaluator
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 	"unicode/utf8"
-
-	"github.com/cockroachdb/apd/v3"
 
 	"github.com/agg2sql/agg2sql/internal/arith"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/regex"
 	"github.com/agg2sql/agg2sql/internal/value"
+	"github.com/cockroachdb/apd/v3"
 )
 
-func schemaMatcher(schema *pipeline.Schema) matcher {
+func (c *compiler) schemaMatcher(schema *pipeline.Schema) matcher {
 	return func(subject value.Value) (bool, error) {
-		var check schemaCheck
+		check := schemaCheck{compiler: c}
 		valid := check.valid(schema, subject)
 		return valid, check.err
 	}
 }
 
-// schemaCheck validates one document. Only a pattern can fail, and then the result does not count.
-type schemaCheck struct{ err error }
+// schemaCheck validates one document. After an error, the result does not count.
+type schemaCheck struct {
+	*compiler
+	err error
+}
 
 func (c *schemaCheck) matches(pattern *regex.Regex, text string) (matched bool) {
 	if c.err == nil {
-		matched, c.err = pattern.Match(text)
+		matched, c.err = pattern.Match(c.ctx, text)
 	}
 	return matched
 }
 
 func (c *schemaCheck) valid(s *pipeline.Schema, v value.Value) bool {
+	if c.err = cmp.Or(c.err, c.tick()); c.err != nil {
+		return false
+	}
 	return s == nil || v.Is(s.Kinds) && c.validForKind(s, v) && inEnum(s.Enum, v) &&
 		c.countValid(s.AllOf, v) == len(s.AllOf) &&
 		(s.AnyOf == nil || c.countValid(s.AnyOf, v) > 0) &&

@@ -17,13 +17,13 @@ func stringOperators() map[string]operator {
 		"$concat":       concat,
 		"$indexOfBytes": indexOfText(codeIndexOfBytesInput, codeIndexOfBytesToken, byteIndex),
 		"$indexOfCP":    indexOfText(codeIndexOfCPInput, codeIndexOfCPToken, codePointIndex),
-		"$ltrim":        trimWith(strings.TrimLeft),
+		"$ltrim":        trimWith(strings.TrimLeft, strings.TrimLeftFunc),
 		"$regexFind":    regexOperator(value.OfNull(), regexFind),
 		"$regexFindAll": regexOperator(value.OfArray(nil), regexFindAll),
 		"$regexMatch":   regexOperator(value.OfBool(false), regexMatch),
 		"$replaceAll":   replaceUpTo(math.MaxInt),
 		"$replaceOne":   replaceUpTo(1),
-		"$rtrim":        trimWith(strings.TrimRight),
+		"$rtrim":        trimWith(strings.TrimRight, strings.TrimRightFunc),
 		"$split":        binary(split),
 		"$strLenBytes":  stringLength(codeStrLenBytesNotString, func(s string) int { return len(s) }),
 		"$strLenCP":     stringLength(codeStrLenCPNotString, utf8.RuneCountInString),
@@ -33,7 +33,7 @@ func stringOperators() map[string]operator {
 		"$substrCP":     ternary(substrCP),
 		"$toLower":      changeCase('A', 'Z'),
 		"$toUpper":      changeCase('a', 'z'),
-		"$trim":         trimWith(strings.Trim),
+		"$trim":         trimWith(strings.Trim, strings.TrimFunc),
 	}
 }
 
@@ -145,7 +145,18 @@ const (
 	trimmedSpace = " \t\n\v\f\r\x00\u00a0\u1680\u2000\u2001\u2002\u2003\u2004\u2005\u2006\u2007\u2008\u2009\u200a"
 )
 
-func trimWith(trim func(s, chars string) string) operator {
+// longestSearchedChars keeps a trim from taking the product of two long strings' lengths.
+const longestSearchedChars = 64
+
+func isAmong(chars string) func(rune) bool {
+	set := map[rune]bool{}
+	for _, character := range chars {
+		set[character] = true
+	}
+	return func(character rune) bool { return set[character] }
+}
+
+func trimWith(trim func(s, chars string) string, trimFunc func(s string, trimmed func(rune) bool) string) operator {
 	return func(c call) (evaluator, error) {
 		chars := c.args[1]
 		if chars == nil {
@@ -165,6 +176,8 @@ func trimWith(trim func(s, chars string) string) operator {
 				return value.OfNull(), err
 			case set.Kind() != value.String:
 				return c.fail(expectedString(codeTrimChars, `"chars"`, set))
+			case len(set.Text()) > longestSearchedChars:
+				return value.OfString(trimFunc(input.Text(), isAmong(set.Text()))), nil
 			}
 			return value.OfString(trim(input.Text(), set.Text())), nil
 		}, nil

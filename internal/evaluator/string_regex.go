@@ -1,6 +1,7 @@
 package evaluator
 
 import (
+	"context"
 	"errors"
 	"strings"
 
@@ -22,7 +23,7 @@ const (
 )
 
 // regexOperator gives ifNull for a nullish input or pattern.
-func regexOperator(ifNull value.Value, search func(r *regex.Regex, text string) (value.Value, error)) operator {
+func regexOperator(ifNull value.Value, search func(ctx context.Context, r *regex.Regex, text string) (value.Value, error)) operator {
 	return func(c call) (evaluator, error) {
 		patterns := regexCache{}
 		pattern, fixedPattern := pipeline.ConstantOf(c.tree.Args[1])
@@ -48,11 +49,10 @@ func regexOperator(ifNull value.Value, search func(r *regex.Regex, text string) 
 			case input.IsNullish() || compiled == nil:
 				return ifNull, nil
 			}
-			// One search can take long, so each looks at the context.
-			if err := c.ctx.Err(); err != nil {
+			if err := c.tick(); err != nil {
 				return input, err
 			}
-			return search(compiled, input.Text())
+			return search(c.ctx, compiled, input.Text())
 		})(c)
 	}
 }
@@ -113,13 +113,13 @@ func regexSourceOf(pattern, options value.Value) (source regexSource, err error)
 	return source, nil
 }
 
-func regexMatch(r *regex.Regex, text string) (value.Value, error) {
-	matched, err := r.Match(text)
+func regexMatch(ctx context.Context, r *regex.Regex, text string) (value.Value, error) {
+	matched, err := r.Match(ctx, text)
 	return value.OfBool(matched), err
 }
 
-func regexFind(r *regex.Regex, text string) (value.Value, error) {
-	matches, err := r.Find(text, 1)
+func regexFind(ctx context.Context, r *regex.Regex, text string) (value.Value, error) {
+	matches, err := r.Find(ctx, text, 1)
 	if len(matches) == 0 {
 		return value.OfNull(), err
 	}
@@ -133,9 +133,9 @@ const (
 	bytesPerCapture  = 16
 )
 
-func regexFindAll(r *regex.Regex, text string) (value.Value, error) {
+func regexFindAll(ctx context.Context, r *regex.Regex, text string) (value.Value, error) {
 	overhead := bytesPerMatch + bytesPerCapture*r.Groups()
-	matches, err := r.Find(text, regexResultLimit/overhead+1)
+	matches, err := r.Find(ctx, text, regexResultLimit/overhead+1)
 	if err != nil {
 		return value.Value{}, err
 	}

@@ -51,15 +51,21 @@ func (c *compiler) path(e *pipeline.Path) evaluator {
 	switch {
 	case e.Variable != nil:
 		cell := c.cell(e.Variable)
-		return func(value.Document) (value.Value, error) { return follow(*cell, e.Fields), nil }
+		return func(value.Document) (value.Value, error) { return follow(*cell, e.Fields), c.tickIfLarge(*cell) }
 	case len(e.Fields) == 0:
 		// The document is only lent, so a value made of it needs a copy.
-		return func(doc value.Document) (value.Value, error) { return value.OfDocument(doc.Clone()), nil }
+		return func(doc value.Document) (value.Value, error) { return value.OfDocument(doc.Clone()), c.tick() }
 	case len(e.Fields) == 1:
 		name := e.Fields[0]
-		return func(doc value.Document) (value.Value, error) { return doc.Get(name), nil }
+		return func(doc value.Document) (value.Value, error) {
+			v := doc.Get(name)
+			return v, c.tickIfLarge(v)
+		}
 	}
-	return func(doc value.Document) (value.Value, error) { return follow(doc.Get(e.Fields[0]), e.Fields[1:]), nil }
+	return func(doc value.Document) (value.Value, error) {
+		v := doc.Get(e.Fields[0])
+		return follow(v, e.Fields[1:]), c.tickIfLarge(v)
+	}
 }
 
 // follow reads a path within v. Through an array it gives what the objects there hold.

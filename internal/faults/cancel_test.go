@@ -45,6 +45,11 @@ func TestCancellingStopsAQueryAndLeavesNothing(t *testing.T) {
 		looping = `[{$project: {r: {$reduce: {input: {$range: [0, 100000]}, initialValue: "$n", in: {$add: ["$$value",
 			{$reduce: {input: {$range: [0, 100000]}, initialValue: "$$this", in: {$max: ["$$value", "$$this"]}}}]}}}}}]`
 	)
+	const (
+		runaway = `[{$set: {text: {$concat: ["$text", "!"]}}}, {$match: {text: /^(x|xx)+\1$/}}]`
+		long    = `[{$set: {long: {$range: ["$n", 1000000]}}}, `
+	)
+	manyTerms := func(term string) string { return strings.Repeat(term+", ", 3000) }
 	path := seededForSlowQueries(t)
 	for name, c := range map[string]struct {
 		pipeline     string
@@ -62,6 +67,9 @@ func TestCancellingStopsAQueryAndLeavesNothing(t *testing.T) {
 		"spilling a group in Go":      {grouped, runtime.EngineGo, 0, true},
 		"spilling a sort in SQL":      {sorted, runtime.EngineSQL, 0, true},
 		"in one expression in Go":     {looping, runtime.EngineGo, 0, false},
+		"in a regular expression":     {runaway, runtime.EngineGo, 0, false},
+		"among many conditions":       {long + `{$match: {$or: [` + manyTerms(`{long: -1}`) + `]}}]`, runtime.EngineGo, 0, false},
+		"among many arguments":        {long + `{$set: {r: {$or: [` + manyTerms(`{$in: [-1, "$long"]}`) + `]}}}]`, runtime.EngineGo, 0, false},
 		"in one expression":           {looping, runtime.EngineAuto, 0, false},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -1,6 +1,8 @@
 package regex
 
 import (
+	"cmp"
+	"context"
 	"io"
 	"strings"
 	"time"
@@ -14,21 +16,23 @@ var timeLimit = 2 * time.Second
 
 const timePerMiB = time.Second
 
-// deadline is the time limit of all the searches in one text.
+// deadline is the time limit of all the searches in one text. It also passes when the context ends.
 type deadline struct {
+	ctx     context.Context
 	start   time.Time
 	allowed time.Duration
 	err     error // set once it is found to have passed
 }
 
-func newDeadline(text string) *deadline {
-	return &deadline{start: time.Now(), allowed: timeLimit + time.Duration(len(text)>>20)*timePerMiB}
+func newDeadline(ctx context.Context, text string) *deadline {
+	return &deadline{ctx: ctx, start: time.Now(), allowed: timeLimit + time.Duration(len(text)>>20)*timePerMiB}
 }
 
 func (d *deadline) passed() bool {
 	if d.err == nil && time.Since(d.start) > d.allowed {
 		d.err = fault.New(codeMatchFailed, "the regular expression ran for more than %s, which is the limit for a text of this length", d.allowed)
 	}
+	d.err = cmp.Or(d.err, d.ctx.Err())
 	return d.err != nil
 }
 

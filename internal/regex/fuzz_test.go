@@ -15,8 +15,8 @@ func FuzzCompile(f *testing.F) {
 			return
 		}
 		subject = strings.ToValidUTF8(subject, "")
-		matched, matchErr := r.Match(subject)
-		found, findErr := r.Find(subject, 3)
+		matched, matchErr := r.Match(t.Context(), subject)
+		found, findErr := r.Find(t.Context(), subject, 3)
 		if matchErr == nil && findErr == nil && matched != (len(found) > 0) {
 			t.Fatalf("Match gave %v, and Find %v", matched, found)
 		}

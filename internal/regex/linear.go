@@ -1,6 +1,7 @@
 package regex
 
 import (
+	"context"
 	"regexp"
 	"regexp/syntax"
 	"slices"
@@ -71,11 +72,11 @@ func looksBack(tree *syntax.Regexp) bool {
 	}
 }
 
-func (l *linear) match(s string) (bool, error) {
+func (l *linear) match(ctx context.Context, s string) (bool, error) {
 	if len(s) <= uncheckedSteps/l.size {
 		return l.MatchString(s), nil
 	}
-	limit := newDeadline(s)
+	limit := newDeadline(ctx, s)
 	matched := l.MatchReader(limit.reader(s, uncheckedSteps/l.size))
 	return matched && limit.err == nil, limit.err
 }
@@ -107,9 +108,9 @@ func (l *linear) next(s string, at int, limit *deadline) (bounds []int, err erro
 	return bounds[skipped:], nil
 }
 
-func (l *linear) find(s string, most int) ([]Found, error) {
+func (l *linear) find(ctx context.Context, s string, most int) ([]Found, error) {
 	var all []Found
-	limit := newDeadline(s)
+	limit := newDeadline(ctx, s)
 	counted, index := 0, 0
 	for at := 0; len(all) < most && (at == 0 || at < len(s) && !limit.passed()); {
 		bounds, err := l.next(s, at, limit)

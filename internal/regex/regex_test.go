@@ -78,8 +78,8 @@ func TestMatches(t *testing.T) {
 			continue
 		}
 		for _, engine := range []string{"chosen", "backtracking"} {
-			all, findErr := r.Find(c.subject, 10)
-			matched, matchErr := r.Match(c.subject)
+			all, findErr := r.Find(t.Context(), c.subject, 10)
+			matched, matchErr := r.Match(t.Context(), c.subject)
 			if got := describe(all); got != c.want || matched != (c.want != "") || findErr != nil || matchErr != nil {
 				t.Errorf("/%s/%s on %q, %s engine: got %q, %v (%v, %v), want %q", c.pattern, c.options, c.subject, engine, got, matched, findErr, matchErr, c.want)
 			}
@@ -121,7 +121,7 @@ func compiled(t *testing.T, pattern string) *Regex {
 }
 
 func TestTheLinearEngineNeedsNoBacktracking(t *testing.T) {
-	if matched, err := compiled(t, `^(a|aa)+$`).Match(strings.Repeat("a", 60) + "b"); matched || err != nil {
+	if matched, err := compiled(t, `^(a|aa)+$`).Match(t.Context(), strings.Repeat("a", 60)+"b"); matched || err != nil {
 		t.Errorf("got %v, %v", matched, err)
 	}
 }
@@ -129,12 +129,12 @@ func TestTheLinearEngineNeedsNoBacktracking(t *testing.T) {
 func TestLongTextsAreReadUnderTheClock(t *testing.T) {
 	r := compiled(t, `\b(x{1000}|é(b)?)`)
 	padding := strings.Repeat("-", 2*uncheckedSteps/r.linear.size)
-	all, err := r.Find("aébé"+padding+"é aé"+padding, 10)
+	all, err := r.Find(t.Context(), "aébé"+padding+"é aé"+padding, 10)
 	if want := fmt.Sprintf("1:éb,éb,b 3:é,é,~ %d:é,é,~", len(padding)+7); describe(all) != want || err != nil {
 		t.Errorf("got %q, %v, want %q", describe(all), err, want)
 	}
 	for text, want := range map[string]bool{padding + "aé": true, padding + "é": false} {
-		if matched, err := r.Match(text); matched != want || err != nil {
+		if matched, err := r.Match(t.Context(), text); matched != want || err != nil {
 			t.Errorf("…%s: got %v, %v", text[len(text)-5:], matched, err)
 		}
 	}
@@ -155,9 +155,9 @@ func TestTimeLimit(t *testing.T) {
 		"many backtracking matches": {`a(?!.*b)`, long[:100_000], true},
 	} {
 		r, start := compiled(t, c.pattern), time.Now()
-		_, err := r.Find(c.text, len(long))
+		_, err := r.Find(t.Context(), c.text, len(long))
 		if !c.manyMatches && err != nil {
-			_, err = r.Match(c.text)
+			_, err = r.Match(t.Context(), c.text)
 		}
 		if fault.Code(err) != codeMatchFailed || !strings.Contains(err.Error(), "more than 20ms") || time.Since(start) > 10*time.Second {
 			t.Errorf("%s: got %v after %v", name, err, time.Since(start))
@@ -168,7 +168,7 @@ func TestTimeLimit(t *testing.T) {
 func TestBacktrackingMemoryLimit(t *testing.T) {
 	defer func(usual time.Duration) { timeLimit = usual }(timeLimit)
 	timeLimit = time.Minute
-	_, err := compiled(t, `^(?:(a)|b)*(?=c)`).Match(strings.Repeat("a", maxStackSlots/2))
+	_, err := compiled(t, `^(?:(a)|b)*(?=c)`).Match(t.Context(), strings.Repeat("a", maxStackSlots/2))
 	if fault.Code(err) != codeMatchFailed || !strings.Contains(err.Error(), "16777216 places") {
 		t.Errorf("got %v", err)
 	}
