@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/table"
@@ -19,6 +20,9 @@ func (j *job) request(ctx context.Context, stages []pipeline.Stage, collection s
 
 // translate looks at no data when snapshot is nil.
 func (j *job) translate(ctx context.Context, snapshot *storage.Snapshot) (*translator.Query, error) {
+	if err := evaluator.Check(ctx, j.stages); err != nil {
+		return nil, err
+	}
 	request := j.request(ctx, j.stages, j.collection)
 	request.LeaveHugeToGo = request.LeaveHugeToGo && snapshot != nil // assumed types have no bounds
 	if snapshot != nil {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/operand"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
@@ -136,6 +137,9 @@ func (j *job) planForReuse(ctx context.Context, snapshot *storage.Snapshot) (*re
 	}
 	if inputs.Volatile {
 		return p, nil
+	}
+	if err := evaluator.Check(ctx, source.Stages); err != nil {
+		return nil, err
 	}
 	request := j.request(ctx, source.Stages, source.Collection)
 	request.Tables = func(name string) (_ *table.Table, err error) {

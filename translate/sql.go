@@ -50,6 +50,9 @@ func SQL(stages any, collection string, tables map[string]string) (sql string, a
 	}
 	fold := evaluator.Folder(context.Background(), evaluator.Memory{})
 	source, err := parse(stages, collection, fold)
+	if err == nil {
+		err = evaluator.Check(context.Background(), source.Stages)
+	}
 	if err != nil {
 		return "", nil, err
 	}

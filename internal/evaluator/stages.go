@@ -28,6 +28,15 @@ func Run(ctx context.Context, stages []pipeline.Stage, input value.Stream, scan 
 	return run(c.ticking(input)), nil
 }
 
+// Check returns the error that the stages give before they read a document, such as that of a
+// constant unit in a branch that is never taken. SQL leaves such a branch out.
+func Check(ctx context.Context, stages []pipeline.Stage) error {
+	if _, err := newCompiler(ctx, Memory{}).pipeline(stages); !errors.Is(err, errNoDatabase) {
+		return err
+	}
+	return nil
+}
+
 func (c *compiler) ticking(input value.Stream) value.Stream {
 	return func() (value.Document, error) {
 		if err := c.tick(); err != nil {
