@@ -86,6 +86,7 @@ func TestSpillingChangesNoResult(t *testing.T) {
 		`[{$match: {level: {$gt: 1}}}, {$densify: {field: "at", partitionByFields: ["series"], range: {step: 1, bounds: "partition"}}}]`,
 		fillBy("linear"),
 		`[{$group: {_id: {$mod: ["$at", 3]}, all: {$push: "$$ROOT"}}}, {$unwind: "$all"}]`,
+		`[{$group: {_id: {series: "$series", at: {$mod: ["$at", 4000]}}, n: {$sum: 1}, last: {$last: "$_id"}}}]`,
 		`[{$facet: {all: [], some: [{$skip: 8990}]}}, {$unwind: "$all"}]`,
 	} {
 		inGo := runtime.WithEngine(runtime.EngineGo)

@@ -173,16 +173,20 @@ func array(items []evaluator) evaluator {
 
 func object(members []pipeline.Member, values []evaluator) evaluator {
 	return func(doc value.Document) (value.Value, error) {
-		fields := make(value.Document, 0, len(members))
-		for i, member := range members {
-			v, err := values[i](doc)
-			if err != nil {
-				return v, err
-			}
-			if !v.IsMissing() {
-				fields = fields.Append(member.Name, v)
-			}
-		}
-		return value.OfDocument(fields), nil
+		fields, err := appendMembers(make(value.Document, 0, len(members)), members, values, doc)
+		return value.OfDocument(fields), err
 	}
+}
+
+func appendMembers(fields value.Document, members []pipeline.Member, values []evaluator, doc value.Document) (value.Document, error) {
+	for i, member := range members {
+		v, err := values[i](doc)
+		if err != nil {
+			return nil, err
+		}
+		if !v.IsMissing() {
+			fields = fields.Append(member.Name, v)
+		}
+	}
+	return fields, nil
 }

@@ -7,7 +7,7 @@ import (
 )
 
 func (c *compiler) group(step *pipeline.Group) (transform, error) {
-	key, err := c.expression(step.Key)
+	key, err := c.groupKey(step.Key)
 	if err != nil {
 		return nil, fault.InField(err, step.KeyName)
 	}
@@ -25,7 +25,7 @@ func (c *compiler) group(step *pipeline.Group) (transform, error) {
 				return pipeline.WithGroupCode(fault.InField(err, step.KeyName))
 			}
 			if v = v.OrNull(); !table.admits(v, share) {
-				return others.add([]value.Value{v}, doc)
+				return others.add([]value.Value{keptKey(v)}, doc)
 			}
 			return pipeline.WithGroupCode(table.add(v, doc))
 		})
@@ -38,6 +38,32 @@ func (c *compiler) group(step *pipeline.Group) (transform, error) {
 		}
 		return c.finishGroups(table, next, step.KeyName)
 	}), err
+}
+
+// groupKey compiles a key whose value lasts only until the next is computed; see [keptKey].
+// Most documents are of a known group, so building an object for each would be a waste.
+func (c *compiler) groupKey(key pipeline.Expr) (evaluator, error) {
+	compound, ok := key.(*pipeline.Object)
+	if !ok {
+		return c.expression(key)
+	}
+	values, err := c.expressions(pipeline.Children(compound))
+	var fields value.Document
+	return func(doc value.Document) (_ value.Value, err error) {
+		fields, err = appendMembers(fields[:0], compound.Members, values, doc)
+		v := value.OfDocument(fields)
+		if err == nil && v.Size() > notableSize {
+			err = checkValue(v)
+		}
+		return v, err
+	}, err
+}
+
+func keptKey(key value.Value) value.Value {
+	if key.Kind() == value.Object {
+		return value.OfDocument(key.Document().Clone())
+	}
+	return key
 }
 
 // groupField is a field that is computed for each group.

@@ -31,8 +31,11 @@ func (t *groupTable) admits(key value.Value, room int64) bool {
 }
 
 func (t *groupTable) add(key value.Value, doc value.Document) error {
-	position, isNew := t.keys.Add(key)
+	position := t.keys.Index(key)
+	isNew := position < 0
 	if isNew {
+		key = keptKey(key)
+		position, _ = t.keys.Add(key)
 		t.states = append(t.states, make([]accumulator, len(t.fields))...)
 		t.size += t.entrySize + 2*key.Size()
 	}

@@ -20,8 +20,7 @@ type sorter struct {
 	reserved int64 // of the budget, for the rest of its stage
 
 	codec   spill.Codec
-	packed  []byte   // the document being added
-	chunks  [][]byte // each record is its length, its keys and its document
+	packed  []byte // the document being added
 	firsts  value.Set
 	buckets []bucket
 	size    int64
@@ -31,11 +30,11 @@ type sorter struct {
 }
 
 type bucket struct {
-	entries []entry
-	chunk   int // the one being filled
+	chunks [][]byte // each record is its length, its keys and its document
+	count  int
 }
 
-// entry stands for a record while it is sorted.
+// entry stands for a record while its bucket is sorted.
 type entry struct {
 	key           value.Value // the first after that of its bucket
 	chunk, offset uint32      // which also tell the order of arrival
@@ -43,7 +42,7 @@ type entry struct {
 
 const (
 	largestChunk = 1 << 18
-	entrySize    = 48 // with its share of a slice's spare room
+	entrySize    = 32
 	chunkSize    = 40
 	bucketSize   = 160
 )
@@ -54,11 +53,7 @@ func (s *sorter) bucketed() int { return min(len(s.order)-1, 1) }
 // add copies its arguments.
 func (s *sorter) add(keys []value.Value, doc value.Document) error {
 	s.packed = s.packed[:0]
-	keyAt := 0
-	for i, key := range keys {
-		if i == s.bucketed() {
-			keyAt = len(s.packed)
-		}
+	for _, key := range keys {
 		s.packed = s.codec.Append(s.packed, key)
 	}
 	s.packed = s.codec.AppendDocument(s.packed, doc)
@@ -70,10 +65,8 @@ func (s *sorter) add(keys []value.Value, doc value.Document) error {
 		number, s.buckets, s.size = len(s.buckets), append(s.buckets, bucket{}), s.size+bucketSize
 	}
 	b := &s.buckets[number]
-	e, stored := s.store(b, s.packed)
-	// Keys are read back so that they keep only the chunk alive, and nothing of the input.
-	e.key, _ = s.codec.Value(stored[keyAt:])
-	if b.entries = append(b.entries, e); s.bucketed() > 0 && len(b.entries) == 1 {
+	if stored := s.store(b, s.packed); s.bucketed() > 0 && b.count == 1 {
+		// The key is read back so that it keeps only the chunk alive, and nothing of the input.
 		first, _ := s.codec.Value(stored)
 		s.firsts.Add(first)
 	}
@@ -84,29 +77,49 @@ func (s *sorter) add(keys []value.Value, doc value.Document) error {
 }
 
 // store keeps a bucket's records together, so that they are later read from nearby memory.
-func (s *sorter) store(b *bucket, record []byte) (e entry, stored []byte) {
-	if needed := len(record) + spill.RecordOverhead; len(b.entries) == 0 || cap(s.chunks[b.chunk])-len(s.chunks[b.chunk]) < needed {
-		size := max(min(len(b.entries)*needed/4, largestChunk), needed) // a quarter more each time
-		b.chunk, s.chunks, s.size = len(s.chunks), append(s.chunks, make([]byte, 0, size)), s.size+int64(size)+chunkSize
+func (s *sorter) store(b *bucket, record []byte) (stored []byte) {
+	last := len(b.chunks) - 1
+	if needed := len(record) + spill.RecordOverhead; last < 0 || cap(b.chunks[last])-len(b.chunks[last]) < needed {
+		size := max(min(b.count*needed/4, largestChunk), needed) // a quarter more each time
+		b.chunks, last, s.size = append(b.chunks, make([]byte, 0, size)), last+1, s.size+int64(size)+chunkSize
 	}
-	before := s.chunks[b.chunk]
-	after := spill.AppendRecord(before, record)
-	s.chunks[b.chunk] = after
-	return entry{chunk: uint32(b.chunk), offset: uint32(len(before))}, after[len(after)-len(record):]
+	chunk := spill.AppendRecord(b.chunks[last], record)
+	b.chunks[last], b.count = chunk, b.count+1
+	return chunk[len(chunk)-len(record):]
 }
 
-func (s *sorter) record(e entry) []byte {
-	record, _ := spill.CutRecord(s.chunks[e.chunk][e.offset:])
+func (b *bucket) record(e entry) []byte {
+	record, _ := spill.CutRecord(b.chunks[e.chunk][e.offset:])
 	return record
 }
 
-func (s *sorter) compare(a, b entry) int {
+// sortedEntries reuses the memory of those of an earlier bucket.
+func (s *sorter) sortedEntries(b *bucket, reused []entry) ([]entry, error) {
+	entries := slices.Grow(reused[:0], b.count)
+	for i, chunk := range b.chunks {
+		for rest := chunk; len(rest) > 0; {
+			e := entry{chunk: uint32(i), offset: uint32(len(chunk) - len(rest))}
+			var keys []byte
+			keys, rest = spill.CutRecord(rest)
+			for range s.bucketed() + 1 {
+				e.key, keys = s.codec.Value(keys)
+			}
+			entries = append(entries, e)
+		}
+		if err := s.tick(); err != nil {
+			return nil, err
+		}
+	}
+	return entries, sortUnlessCancelled(s.compiler, entries, func(x, y entry) int { return s.compare(b, x, y) })
+}
+
+func (s *sorter) compare(within *bucket, a, b entry) int {
 	leading := s.bucketed()
 	if order := s.order.directed(leading, value.Compare(a.key, b.key)); order != 0 {
 		return order
 	}
 	if len(s.order) > leading+1 {
-		x, y := s.record(a), s.record(b)
+		x, y := within.record(a), within.record(b)
 		for i := range s.order {
 			var u, v value.Value
 			u, x = s.codec.Value(x)
@@ -124,20 +137,22 @@ func (s *sorter) inMemory() (next func() ([]byte, error), err error) {
 	positions := positionsBelow(len(s.buckets))
 	firsts := s.firsts.Items()
 	err = sortUnlessCancelled(s.compiler, positions, func(a, b int) int { return s.order.directed(0, value.Compare(firsts[a], firsts[b])) })
-	var entries []entry
-	return func() ([]byte, error) {
-		if len(entries) == 0 {
+	var current *bucket
+	var entries, rest []entry
+	return func() (_ []byte, err error) {
+		if len(rest) == 0 {
 			if len(positions) == 0 {
 				return nil, io.EOF
 			}
-			entries, positions = s.buckets[positions[0]].entries, positions[1:]
-			if err := sortUnlessCancelled(s.compiler, entries, s.compare); err != nil {
+			current, positions = &s.buckets[positions[0]], positions[1:]
+			if entries, err = s.sortedEntries(current, entries); err != nil {
 				return nil, err
 			}
+			rest = entries
 		}
-		e := entries[0]
-		entries = entries[1:]
-		return s.record(e), s.tick()
+		e := rest[0]
+		rest = rest[1:]
+		return current.record(e), s.tick()
 	}, err
 }
 

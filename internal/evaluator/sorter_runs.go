@@ -44,7 +44,7 @@ func (s *sorter) writeRun() (err error) {
 	if !errors.Is(err, io.EOF) {
 		return err
 	}
-	s.chunks, s.firsts, s.buckets, s.size = nil, value.Set{}, nil, 0
+	s.firsts, s.buckets, s.size = value.Set{}, nil, 0
 	s.runs = append(s.runs, &run{next: s.reading(blocks), arrival: len(s.runs)})
 	return nil
 }
