@@ -166,6 +166,11 @@ func (w *windowing) covariance(o *windowOutput, sample bool) {
 	if o.result = null(); anyAlwaysGap(x, y) {
 		return
 	}
+	for _, t := range [...]term{x, y} {
+		if t.Kinds.Has(value.Long) && t.Span.High > doubleBits {
+			w.declineType(t, "beside a long past 2^53, SQL would lose the smaller numbers")
+		}
+	}
 	o.terms = []term{w.choose(w.is(y, gaps), null(), x), w.choose(w.is(x, gaps), null(), y)}
 	span := x.Span.Sum(x.Span).Product(y.Span.Sum(y.Span))
 	span.Low = shape.Widest().Low
