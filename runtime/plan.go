@@ -5,7 +5,6 @@ import (
 	"fmt"
 
 	"github.com/agg2sql/agg2sql/internal/evaluator"
-	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/table"
 	"github.com/agg2sql/agg2sql/internal/translator"
@@ -14,20 +13,22 @@ import (
 // notSQL keeps only the reason's text, so that it is not taken for an error of the pipeline.
 func notSQL(reason error) error { return fmt.Errorf("%w: %s", ErrNotSQL, reason.Error()) }
 
-func (j *job) request(ctx context.Context, stages []pipeline.Stage, collection string) translator.Request {
-	return translator.Request{Stages: stages, Collection: collection, Fold: j.folder(ctx), LeaveHugeToGo: j.engine == EngineAuto}
-}
-
 // translate looks at no data when snapshot is nil.
 func (j *job) translate(ctx context.Context, snapshot *storage.Snapshot) (*translator.Query, error) {
-	if err := evaluator.Check(ctx, j.stages); err != nil {
-		return nil, err
-	}
-	request := j.request(ctx, j.stages, j.collection)
-	request.LeaveHugeToGo = request.LeaveHugeToGo && snapshot != nil // assumed types have no bounds
+	request := translator.Request{Stages: j.stages, Collection: j.collection}
 	if snapshot != nil {
 		request.Tables = func(collection string) (*table.Table, error) { return snapshot.Table(ctx, collection) }
 	}
+	return j.checkAndTranslate(ctx, request)
+}
+
+// checkAndTranslate adds the job's settings to a request.
+func (j *job) checkAndTranslate(ctx context.Context, request translator.Request) (*translator.Query, error) {
+	if err := evaluator.Check(ctx, request.Stages); err != nil {
+		return nil, err
+	}
+	request.Fold = j.folder(ctx)
+	request.LeaveHugeToGo = j.engine == EngineAuto && request.Tables != nil // assumed types have no bounds
 	return translator.Plan(request)
 }
 

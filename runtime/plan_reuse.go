@@ -5,7 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"github.com/agg2sql/agg2sql/internal/evaluator"
 	"github.com/agg2sql/agg2sql/internal/operand"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/storage"
@@ -138,15 +137,12 @@ func (j *job) planForReuse(ctx context.Context, snapshot *storage.Snapshot) (*re
 	if inputs.Volatile {
 		return p, nil
 	}
-	if err := evaluator.Check(ctx, source.Stages); err != nil {
-		return nil, err
-	}
-	request := j.request(ctx, source.Stages, source.Collection)
+	request := translator.Request{Stages: source.Stages, Collection: source.Collection}
 	request.Tables = func(name string) (_ *table.Table, err error) {
 		p.tables[name], err = snapshot.Table(ctx, name)
 		return p.tables[name], err
 	}
-	query, err := translator.Plan(request)
+	query, err := j.checkAndTranslate(ctx, request)
 	if err != nil || query.Decline != nil {
 		return p, err
 	}

@@ -35,22 +35,15 @@ func startStatement(ctx context.Context, snapshot *storage.Snapshot, query *tran
 	return docs, nil
 }
 
-// SQLite reports a statement that passes one of its limits with one of these codes.
-const (
-	sqliteGenericError sqlite.Code = 1
-	sqliteNoMemory     sqlite.Code = 7
-	sqliteTooBig       sqlite.Code = 18
-)
-
 func withLimitsNamed(docs value.Stream) value.Stream {
 	return func() (value.Document, error) {
 		switch doc, err := docs(); {
 		case err == nil:
 			return doc, nil
-		case sqlite.HasCode(err, sqliteTooBig):
+		case sqlite.HasCode(err, sqlite.TooBig):
 			return nil, fault.New(fault.ExceededMemory,
 				"a value or row would pass SQL's limit on its length, which is %d MiB unless the connection is lent", storage.LongestCell>>20)
-		case sqlite.HasCode(err, sqliteNoMemory):
+		case sqlite.HasCode(err, sqlite.NoMemory):
 			// This is no reason to go on in Go, since SQLite may have ended the transaction.
 			return nil, fmt.Errorf("SQLite ran out of memory; the go engine keeps within limits, and names the stage that passes one: %w", err)
 		default:
@@ -60,8 +53,9 @@ func withLimitsNamed(docs value.Stream) value.Stream {
 }
 
 // declineAtLimit tells a statement that SQLite cannot run from a failure of the database.
+// SQLite reports passing one of its limits with either of these codes.
 func declineAtLimit(err error) error {
-	if fault.Code(err) == 0 && (sqlite.HasCode(err, sqliteGenericError) || sqlite.HasCode(err, sqliteTooBig)) {
+	if fault.Code(err) == 0 && (sqlite.HasCode(err, sqlite.Generic) || sqlite.HasCode(err, sqlite.TooBig)) {
 		return notSQL(fmt.Errorf("SQLite cannot run the statement: %w", err))
 	}
 	return err

@@ -24,8 +24,8 @@ type dataFile struct {
 	progress *progress
 }
 
-// documents calls use with the file's reader, and with the word for what its Line counts.
-func (f *dataFile) documents(use func(reader format.Reader, unit string) error) (err error) {
+// documents gives the file's documents to insert.
+func (f *dataFile) documents(insert func(value.Stream) error) (err error) {
 	size, rereadable := f.size()
 	f.progress.total = size
 	in, err := unpack(f.progress.reader(f.raw))
@@ -37,11 +37,11 @@ func (f *dataFile) documents(use func(reader format.Reader, unit string) error) 
 	case err != nil:
 		return err
 	case kind == bsonInput:
-		return use(format.NewBSONReader(in), "document")
+		return f.feed(format.NewBSONReader(in), "document", insert)
 	case kind == jsonInput:
-		return use(format.NewJSONReader(f.encoding.decode(in, f.note)), "line")
+		return f.feed(format.NewJSONReader(f.encoding.decode(in, f.note)), "line", insert)
 	case rereadable != nil:
-		return f.rows(kind, use, func() (io.Reader, error) {
+		return f.rows(kind, insert, func() (io.Reader, error) {
 			f.progress.restart()
 			return unpack(f.progress.reader(io.NewSectionReader(rereadable, 0, size)))
 		})
@@ -52,7 +52,7 @@ func (f *dataFile) documents(use func(reader format.Reader, unit string) error) 
 	}
 	defer closeInto(&err, file)
 	// A stream is copied only as far as it is read, so that a bad one is refused before it fills the disk.
-	return f.rows(kind, use, func() (io.Reader, error) {
+	return f.rows(kind, insert, func() (io.Reader, error) {
 		copied, err := file.Seek(0, io.SeekCurrent)
 		f.progress.restart()
 		return io.MultiReader(f.progress.reader(io.NewSectionReader(file, 0, copied)), io.TeeReader(in, file)), err
@@ -87,27 +87,27 @@ func (f *dataFile) detect(in io.Reader) (inputFormat, io.Reader, error) {
 }
 
 // rows reads a sheet, which takes one pass for the types and one for the documents.
-func (f *dataFile) rows(kind inputFormat, use func(format.Reader, string) error, fromStart func() (io.Reader, error)) (err error) {
+func (f *dataFile) rows(kind inputFormat, insert func(value.Stream) error, fromStart func() (io.Reader, error)) error {
 	options := f.sheet
 	options.Note = f.note
 	if kind == tsvInput {
 		options.Delimiter = cmp.Or(options.Delimiter, '\t')
 	}
-	reader, err := sheet.NewReader(func() (io.ReadCloser, error) {
+	reader, err := sheet.NewReader(func() (io.Reader, error) {
 		in, err := fromStart()
 		if err != nil {
 			return nil, err
 		}
-		return io.NopCloser(f.encoding.decode(in, f.note)), nil
+		return f.encoding.decode(in, f.note), nil
 	}, options)
 	if err != nil {
 		return err
 	}
-	defer closeInto(&err, reader)
-	return use(reader, "line")
+	return f.feed(reader, "line", insert)
 }
 
 // feed gives the reader's documents to insert, and places an error about one of them.
+// Unit is the word for what the reader's Line counts.
 func (f *dataFile) feed(reader format.Reader, unit string, insert func(value.Stream) error) error {
 	var lines [storage.MostWaiting]int // of the latest documents
 	count, onDocument := 0, false

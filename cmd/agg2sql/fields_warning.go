@@ -45,7 +45,7 @@ func (t *task) warnOfAbsentNames(cmd *cobra.Command, db *runtime.DB) {
 	}
 	for _, path := range paths {
 		if name := path.String(); !known[name] && noDocumentHas(ctx, collection, name) {
-			hint := fault.Suggest(name, slices.Values(slices.Sorted(maps.Keys(known))))
+			hint := fault.Suggest(name, maps.Keys(known))
 			fmt.Fprintf(cmd.ErrOrStderr(), "warning: no document of %q has the field %q%s\n", t.collection, name, hint)
 		}
 	}

@@ -7,7 +7,6 @@ import (
 	"os"
 
 	"github.com/agg2sql/agg2sql/internal/charset"
-	"github.com/agg2sql/agg2sql/internal/format"
 	"github.com/agg2sql/agg2sql/internal/sqlite"
 	"github.com/agg2sql/agg2sql/internal/storage"
 	"github.com/agg2sql/agg2sql/internal/value"
@@ -35,9 +34,7 @@ func (b batch) feed(cmd *cobra.Command, insert func(value.Stream) error) error {
 			bar.clear()
 			note(text)
 		}}
-		err := file.documents(func(reader format.Reader, unit string) error {
-			return file.feed(reader, unit, insert)
-		})
+		err := file.documents(insert)
 		if undecodable, ok := errors.AsType[*charset.Error](err); ok {
 			return undecodable // it knows the line better than a reader that looks ahead
 		}

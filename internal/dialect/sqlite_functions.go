@@ -31,7 +31,6 @@ var functions = map[sqlfn.Function]spelling{
 	// A malformed path is the one error of stock SQLite whose text a query can choose.
 	sqlfn.Raise:     func(args ...*expr) *expr { return sqlgen.Call("json_extract", text("{}"), args[0]).InPlace() },
 	sqlfn.Same:      infix("IS"),
-	sqlfn.NullIf:    named("nullif"),
 	sqlfn.Least:     named("min"),
 	sqlfn.Greatest:  named("max"),
 	sqlfn.Random:    named("random"),
@@ -106,7 +105,7 @@ func (sqlite) Call(f sqlfn.Function, args ...*expr) *expr { return functions[f](
 
 var aggregates = [...]string{
 	sqlfn.Count: "count", sqlfn.Sum: "sum", sqlfn.RealSum: "total", sqlfn.Average: "avg",
-	sqlfn.Min: "min", sqlfn.Max: "max", sqlfn.Joined: "group_concat",
+	sqlfn.Min: "min", sqlfn.Max: "max",
 	sqlfn.JSONItems: "json_group_array", sqlfn.JSONFields: "json_group_object",
 	sqlfn.FirstValue: "first_value", sqlfn.LastValue: "last_value", sqlfn.NthValue: "nth_value",
 	sqlfn.Lag: "lag", sqlfn.Lead: "lead",

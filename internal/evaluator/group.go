@@ -47,16 +47,12 @@ func (c *compiler) groupKey(key pipeline.Expr) (evaluator, error) {
 	if !ok {
 		return c.expression(key)
 	}
-	values, err := c.expressions(pipeline.Children(compound))
+	values, err := compileEach(pipeline.Children(compound), c.subexpression)
 	var fields value.Document
-	return func(doc value.Document) (_ value.Value, err error) {
+	return c.outermost(c.metered(func(doc value.Document) (_ value.Value, err error) {
 		fields, err = appendMembers(fields[:0], compound.Members, values, doc)
-		v := value.OfDocument(fields)
-		if err == nil && v.Size() > notableSize {
-			err = checkValue(v)
-		}
-		return v, err
-	}, err
+		return value.OfDocument(fields), err
+	}, "")), err
 }
 
 func keptKey(key value.Value) value.Value {

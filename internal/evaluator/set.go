@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/agg2sql/agg2sql/internal/fault"
 	"github.com/agg2sql/agg2sql/internal/pipeline"
 	"github.com/agg2sql/agg2sql/internal/value"
 )
@@ -154,15 +153,14 @@ func setIsSubset(c call) (evaluator, error) {
 
 func setUnion(c call) (evaluator, error) {
 	return overArrays(c, c.constantsLast(), codeSetUnion, func(arrays [][]value.Value) ([]value.Value, error) {
-		var all value.Set
+		var all distinct
 		for _, items := range arrays {
 			for _, item := range items {
-				all.Add(item)
-				if err := cmp.Or(checkSize(all.Value().Size(), fault.ExceededMemory), c.tick()); err != nil {
+				if err := cmp.Or(all.add(item), c.tick()); err != nil {
 					return nil, err
 				}
 			}
 		}
-		return all.Items(), nil
+		return all.set.Items(), nil
 	}), nil
 }

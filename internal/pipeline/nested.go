@@ -116,17 +116,3 @@ func checkCollectionName(name string) error {
 	}
 	return nil
 }
-
-func (f *Fields) addBindings(let []Binding) {
-	for _, binding := range let {
-		f.addExpr(binding.Expr)
-	}
-}
-
-// readsFor returns the fields of their input that stages need, to give the needed ones.
-func readsFor(stages []Stage, needed Fields) Fields {
-	for _, stage := range slices.Backward(stages) {
-		needed = stage.Step.reads(needed)
-	}
-	return needed
-}

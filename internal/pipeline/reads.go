@@ -44,6 +44,12 @@ func (f *Fields) addExpr(e Expr) {
 	})
 }
 
+func (f *Fields) addBindings(let []Binding) {
+	for _, binding := range let {
+		f.addExpr(binding.Expr)
+	}
+}
+
 func (f *Fields) addKeys(keys []SortKey) {
 	for _, key := range keys {
 		f.add(key.Path)
@@ -74,6 +80,14 @@ func (f *Fields) addPredicate(p Predicate) {
 
 // Reads returns the fields of their input that stages need, to give whole documents.
 func Reads(stages []Stage) Fields { return readsFor(stages, Fields{All: true}) }
+
+// readsFor returns the fields of their input that stages need, to give the needed ones.
+func readsFor(stages []Stage, needed Fields) Fields {
+	for _, stage := range slices.Backward(stages) {
+		needed = stage.Step.reads(needed)
+	}
+	return needed
+}
 
 func (m *Match) reads(needed Fields) Fields {
 	needed.addPredicate(m.Predicate)

@@ -47,7 +47,6 @@ func (o Options) Check() error {
 
 // Reader yields a document for each row.
 type Reader struct {
-	source  io.Closer
 	rows    *rows
 	columns []column
 	fields  []*field
@@ -55,9 +54,9 @@ type Reader struct {
 	doc     value.Document
 }
 
-// NewReader reads UTF-8 text. It calls open for each pass, and closes one before the next:
+// NewReader reads UTF-8 text. It calls open for each pass:
 // types are decided over the whole file before the first document, in constant memory.
-func NewReader(open func() (io.ReadCloser, error), options Options) (*Reader, error) {
+func NewReader(open func() (io.Reader, error), options Options) (*Reader, error) {
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
@@ -69,7 +68,7 @@ func NewReader(open func() (io.ReadCloser, error), options Options) (*Reader, er
 		return nil, err
 	}
 	found, err := detectLayout(in, options)
-	if err := errors.Join(err, in.Close()); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	options.Delimiter = found.delimiter
@@ -81,7 +80,7 @@ func NewReader(open func() (io.ReadCloser, error), options Options) (*Reader, er
 	if err := r.start(open, found); err != nil {
 		return nil, err
 	}
-	if err := errors.Join(r.survey(options), r.Close()); err != nil {
+	if err := r.survey(options); err != nil {
 		return nil, err
 	}
 	if err := r.start(open, found); err != nil {
@@ -91,17 +90,17 @@ func NewReader(open func() (io.ReadCloser, error), options Options) (*Reader, er
 }
 
 // start begins a pass, and leaves it on the header if the file has one.
-func (r *Reader) start(open func() (io.ReadCloser, error), found layout) error {
+func (r *Reader) start(open func() (io.Reader, error), found layout) error {
 	in, err := open()
 	if err != nil {
 		return err
 	}
-	r.source, r.rows = in, newRows(in, found.delimiter)
+	r.rows = newRows(in, found.delimiter)
 	if err = r.rows.skipTo(found.headerLine); err == nil {
 		err = r.rows.next()
 	}
 	if err != nil && !errors.Is(err, io.EOF) {
-		return errors.Join(err, r.Close())
+		return err
 	}
 	return nil
 }
@@ -195,12 +194,3 @@ func (r *Reader) Next() (value.Document, error) {
 
 // Line returns the line on which the latest row starts.
 func (r *Reader) Line() int { return r.rows.line }
-
-// Close closes the source. It may be called again.
-func (r *Reader) Close() error {
-	source := r.source
-	if r.source = nil; source == nil {
-		return nil
-	}
-	return source.Close()
-}

@@ -15,8 +15,8 @@ import (
 
 func read(text string, options Options) (docs []value.Document, notes string, err error) {
 	options.Note = func(note string) { notes += note + "\n" }
-	r, err := NewReader(func() (io.ReadCloser, error) {
-		return io.NopCloser(iotest.OneByteReader(strings.NewReader(text))), nil
+	r, err := NewReader(func() (io.Reader, error) {
+		return iotest.OneByteReader(strings.NewReader(text)), nil
 	}, options)
 	if err != nil {
 		return nil, notes, err
@@ -24,7 +24,7 @@ func read(text string, options Options) (docs []value.Document, notes string, er
 	if docs, err = value.Stream(r.Next).Collect(); err != nil {
 		return nil, notes, err
 	}
-	return docs, notes, r.Close()
+	return docs, notes, nil
 }
 
 func typed(kind string) Options { return Options{Types: map[string]string{"a": kind}} }

@@ -8,7 +8,6 @@ type Function int
 const (
 	Raise     Function = iota // (message): fails, with the message somewhere in the error's text
 	Same                      // (a, b): equal, or both NULL
-	NullIf                    // (a, b)
 	Least                     // (a, b, …)
 	Greatest                  // (a, b, …)
 	Random                    // (): an integer
@@ -105,7 +104,6 @@ const (
 	Average
 	Min
 	Max
-	Joined     // (text, separator)
 	JSONItems  // (value): an array, empty for no rows
 	JSONFields // (key, value): an object, empty for no rows
 	FirstValue

@@ -58,8 +58,8 @@ const (
 	NoMemory         Code = 7
 	ReadOnly         Code = 8
 	Corrupt          Code = 11
-	Full             Code = 13
 	CannotOpen       Code = 14
+	TooBig           Code = 18
 	UniqueConstraint Code = 2067
 )
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/agg2sql/agg2sql/internal/fault"
@@ -132,6 +133,9 @@ func (r *replacer) prepare(ctx context.Context) error {
 	clear(r.cells)
 	width := len(r.table.Columns) + 2
 	if len(r.cells) == width+1 {
+		if !slices.ContainsFunc(r.indexes, Index.followsShape) {
+			return nil
+		}
 		return r.fitIndexes(ctx)
 	}
 	r.cells = make([]value.Value, width+1)
@@ -196,11 +200,7 @@ func (w *Writer) CheckWritable(ctx context.Context, collection string) error {
 // onExisting calls change if there is such a collection. It refuses a name that something else has.
 func (w *Writer) onExisting(ctx context.Context, collection string, change func(*table.Table) error) error {
 	return w.do(func() error {
-		schemaVersion, err := schemaVersionOf(ctx, w.conn)
-		if err != nil {
-			return err
-		}
-		switch e, err := w.catalog.entry(ctx, collection, schemaVersion); {
+		switch e, err := w.catalog.entry(ctx, collection); {
 		case err != nil:
 			return err
 		case e == nil:

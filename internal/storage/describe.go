@@ -43,14 +43,8 @@ func (d *descriptions) shared(t *table.Table) *table.Table {
 }
 
 // table returns a description whose shape covers the rows, or nil if there is no such collection.
-func (c *catalog) table(ctx context.Context, collection string) (_ *table.Table, err error) {
-	schemaVersion := c.schemaVersion
-	if c.writing {
-		if schemaVersion, err = schemaVersionOf(ctx, c.conn); err != nil {
-			return nil, err
-		}
-	}
-	e, err := c.entry(ctx, collection, schemaVersion)
+func (c *catalog) table(ctx context.Context, collection string) (*table.Table, error) {
+	e, err := c.entry(ctx, collection)
 	if e == nil {
 		return nil, err
 	}
@@ -70,9 +64,15 @@ func (c *catalog) table(ctx context.Context, collection string) (_ *table.Table,
 }
 
 // entry returns nil if there is no such collection.
-func (c *catalog) entry(ctx context.Context, collection string, schemaVersion int64) (*entry, error) {
+func (c *catalog) entry(ctx context.Context, collection string) (_ *entry, err error) {
 	if !c.exists {
 		return nil, nil
+	}
+	schemaVersion := c.schemaVersion
+	if c.writing {
+		if schemaVersion, err = schemaVersionOf(ctx, c.conn); err != nil {
+			return nil, err
+		}
 	}
 	stamp, err := c.readStamp(ctx, collection)
 	if err != nil {

@@ -110,6 +110,11 @@ func (index Index) statements(t *table.Table) (map[string]string, error) {
 	return statements, nil
 }
 
+// followsShape reports whether the index's SQL depends on the shape, as only that of a nested key does.
+func (index Index) followsShape() bool {
+	return slices.ContainsFunc(index.Keys, func(key IndexKey) bool { return len(key.steps()) > 1 })
+}
+
 // keySQL spells a key of an index.
 type keySQL struct {
 	column, letter string

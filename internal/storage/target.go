@@ -31,19 +31,15 @@ type target struct {
 	counted   int64    // the part of the stamp's foreign writes that the description covers
 }
 
-func openTarget(ctx context.Context, c *catalog, collection string) (*target, error) {
+func openTarget(ctx context.Context, c *catalog, collection string) (_ *target, err error) {
 	if err := checkCollectionName(collection); err != nil {
 		return nil, err
 	}
 	if err := c.create(ctx); err != nil {
 		return nil, err
 	}
-	schemaVersion, err := schemaVersionOf(ctx, c.conn)
-	if err != nil {
-		return nil, err
-	}
 	t := &target{catalog: c, conn: c.conn, indexSQL: map[string]string{}}
-	if t.before, err = c.entry(ctx, collection, schemaVersion); err != nil {
+	if t.before, err = c.entry(ctx, collection); err != nil {
 		return nil, err
 	}
 	if t.before == nil {

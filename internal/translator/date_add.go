@@ -12,8 +12,6 @@ import (
 const (
 	codeShiftOfNoDate    = 5166403
 	codeAmountNotInteger = 5166405
-
-	longestMonth = 31 * millisInDay
 )
 
 // monthsIn returns the length of a unit that is a month or longer.
@@ -47,7 +45,7 @@ func (b *builder) dateAfter(date term, unit calendar.Unit, amount term) term {
 	start, day := b.Call(sqlfn.MonthStart, month), b.integer(millisInDay)
 	sameDay := sqlgen.Infix(start, "+", sqlgen.Infix(b.Call(sqlfn.DayOfMonth, date.sql), "*", day))
 	dayEnd := b.Call(sqlfn.Least, sameDay, b.Call(sqlfn.MonthStart, sqlgen.Infix(month, "+", b.integer(1))))
-	moved := b.shiftedDate(date, "+", b.times(amount, monthsIn(unit)*longestMonth))
+	moved := b.shiftedDate(date, "+", b.times(amount, unit.MostMillis()))
 	if !anyAlwaysGap(moved) {
 		moved.sql = sqlgen.Infix(sqlgen.Infix(dayEnd, "-", day), "+", b.floorMod(date, millisInDay))
 	}

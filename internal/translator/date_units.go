@@ -26,25 +26,17 @@ const (
 
 func bitsOf(n int64) int { return bits.Len64(uint64(n)) }
 
-// longestMillis returns the most that a unit may last.
-func longestMillis(unit calendar.Unit) int64 {
-	if millis, fixed := unit.Millis(); fixed {
-		return millis
-	}
-	return monthsIn(unit) * longestMonth
-}
-
 func (b *builder) dateTrunc(call *pipeline.Call) term {
 	unit, size := b.timeUnit(call.Args[1]), int64(1)
 	if call.Args[2] != nil {
 		v, _ := pipeline.ConstantOf(call.Args[2])
 		var whole bool
-		if size, whole = v.Integral(); !whole || size < 1 || size > widestBin/longestMillis(unit) {
+		if size, whole = v.Integral(); !whole || size < 1 || size > widestBin/unit.MostMillis() {
 			return b.decline(`SQL needs "binSize" to be a valid constant, of less than 278 years`)
 		}
 	}
 	c, weekStart := b.clockOf(call.Args[0], call.Args[3], codeSpanOfNoDate), b.weekStart(call.Args[4], unit)
-	width := size * longestMillis(unit)
+	width := size * unit.MostMillis()
 	if anyAlwaysGap(c.date) || width == 1 {
 		return c.date
 	}
@@ -100,7 +92,7 @@ func (b *builder) dateDiff(call *pipeline.Call) term {
 	}
 	number := func(date term) *expr { return clock{b, date, offset}.unitNumber(unit, weekStart) }
 	// No unit lasts less than half of its longest, and the count may be one more than fits.
-	high := max(from.Span.Sum(to.Span).High-bitsOf(longestMillis(unit)/2)+2, 1)
+	high := max(from.Span.Sum(to.Span).High-bitsOf(unit.MostMillis()/2)+2, 1)
 	count := &shape.Type{Kinds: value.SetOf(value.Long), Span: shape.Span{High: high}, Traits: shape.Negative | shape.NarrowLong}
 	return of(nullable(count, from, to), sqlgen.Infix(number(to), "-", number(from)))
 }

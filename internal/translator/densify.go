@@ -152,7 +152,7 @@ func (b *builder) gridPoints(step *pipeline.Densify, s scope, key, x term, point
 func (b *builder) leastPoints(step *pipeline.Densify, g grid) *expr {
 	size := step.Step.Float64()
 	if step.Unit != nil {
-		size *= float64(longestMillis(*step.Unit))
+		size *= float64(step.Unit.MostMillis())
 	}
 	return sqlgen.Infix(sqlgen.Infix(g.end, "-", g.point), "/", b.real(size))
 }

@@ -2,10 +2,8 @@ package translator
 
 import (
 	"github.com/agg2sql/agg2sql/internal/pipeline"
-	"github.com/agg2sql/agg2sql/internal/shape"
 	"github.com/agg2sql/agg2sql/internal/sqlfn"
 	"github.com/agg2sql/agg2sql/internal/sqlgen"
-	"github.com/agg2sql/agg2sql/internal/value"
 )
 
 const (
@@ -50,7 +48,7 @@ func overItems(notArray int, apply func(b *builder, call *pipeline.Call, array t
 func (b *builder) mapItems(call *pipeline.Call, array term, each *items) term {
 	b.allowLoop(array)
 	result := b.solid(forEach(b, each, func() term { return b.operand(call.Args[1]) }))
-	if result.Anywhere(func(t *shape.Type) bool { return t.Kinds.Has(value.Array) }) &&
+	if result.Anywhere(hasArrays) &&
 		(!result.sql.Reads(each.source) || callsRange(call.Args[1])) {
 		return b.decline("it copies or generates an array for each item, and SQL would not keep that within the memory limit")
 	}

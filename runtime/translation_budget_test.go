@@ -1,29 +1,13 @@
-package translate_test
+package runtime_test
 
 import (
 	"errors"
-	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/agg2sql/agg2sql/translate"
 )
-
-// nested wraps core in a pattern, at its @, so many times.
-func nested(pattern, core string, depth int) string {
-	before, after, _ := strings.Cut(pattern, "@")
-	return strings.Repeat(before, depth) + core + strings.Repeat(after, depth)
-}
-
-// listed repeats a pattern with commas between, and with 0, 1 and so on for its #.
-func listed(pattern string, n int) string {
-	items := make([]string, n)
-	for i := range items {
-		items[i] = strings.ReplaceAll(pattern, "#", strconv.Itoa(i))
-	}
-	return strings.Join(items, ", ")
-}
 
 var budgetTables = map[string]string{"c": `{k: "int", "n?": "int", "s?": "string", "a?": ["int"], d: "date"}`}
 
